@@ -1,0 +1,37 @@
+"""Static output feedback: u = +Ky, with the closed loop A + BKC.
+
+The names in `__all__` are the public interface. Each loads on first use, so that importing
+sofkit does not wait for cvxpy, python-control, matplotlib or ipywidgets.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import examples
+    from .design import Design
+    from .files import load
+    from .methods.guaranteed_cost import guaranteed_cost
+    from .plant import Plant
+
+__version__ = "0.1.0"
+__all__ = ["Design", "Plant", "examples", "guaranteed_cost", "load"]
+
+_HOMES = {
+    "Design": "design",
+    "Plant": "plant",
+    "guaranteed_cost": "methods.guaranteed_cost",
+    "load": "files",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "examples":
+        return import_module(".examples", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sofkit' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

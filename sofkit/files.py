@@ -1,0 +1,25 @@
+"""Plants in files."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .checks import InputError
+from .plant import Plant
+
+
+def load(path: str | PathLike[str]) -> Any:
+    """Read a plant from a JSON file.
+
+    Parameters
+    ----------
+    path : str or path
+        A file with the keys A, B, C and, optionally, dt and the signal names.
+    """
+    content = json.loads(Path(path).read_text(encoding="utf-8"))
+    missing = [name for name in "ABC" if name not in content]
+    if missing:
+        raise InputError(f"path {path} has no {', '.join(missing)}. A plant needs A, B and C.")
+    keys = ("A", "B", "C", "dt", "state_names", "input_names", "output_names")
+    return Plant(**{key: content[key] for key in keys if key in content})
