@@ -1,0 +1,1 @@
+"""One module per method. No plotting, no widgets, no published numbers."""

@@ -1,0 +1,50 @@
+"""What every LMI method shares: building, sizing and solving. cvxpy loads on first use."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..checks import InputError
+
+# An interior-point step costs about the sixth power of an LMI's order.
+LARGEST_ORDER = 64
+
+
+def require_solvable_size(order: int, instead: str, *, limit: int = LARGEST_ORDER) -> None:
+    if order > limit:
+        raise InputError(
+            f"plant needs an LMI of order {order}, and the limit is {limit}: beyond it a solve "
+            f"takes minutes and gigabytes. Use {instead} instead."
+        )
+
+
+def mirrored(lower: Sequence[Sequence[Any]]) -> Any:
+    """The symmetric block matrix with this lower triangle.
+
+    cvxpy would silently average a matrix whose two triangles disagree, so only one is written.
+    """
+    import cvxpy as cp
+
+    size = len(lower)
+    return cp.bmat(
+        [[lower[i][j] if j <= i else lower[j][i].T for j in range(size)] for i in range(size)]
+    )
+
+
+def solve(problem: Any, **settings: Any) -> bool:
+    """Run Clarabel, and say whether it returned a point. The caller must recheck that point."""
+    import cvxpy as cp
+
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            # A warm start would make a result depend on what was solved before it.
+            problem.solve(solver=cp.CLARABEL, warm_start=False, **settings)
+    except cp.SolverError:
+        return False
+    except BaseException as error:
+        # A failed factorisation inside Clarabel arrives as a Rust panic, which has no import path.
+        if type(error).__name__ != "PanicException":
+            raise
+        return False
+    return problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
