@@ -1,0 +1,163 @@
+"""The controls of a live panel. Each holds one setting and knows its own extremes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ..text import format_value
+
+_NARROW_LABEL = {"description_width": "initial"}
+
+
+class Control:
+    """One setting. `name` is its keyword in the panel's function, and `label` what readers see."""
+
+    def __init__(self, name: str, label: str, widget: Any, inputs: Sequence[Any] = ()) -> None:
+        self.name, self.label, self.widget = name, label, widget
+        self.inputs = list(inputs) or [widget]
+        self.default = self.value
+
+    @property
+    def value(self) -> Any:
+        return self.widget.value
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        self.widget.value = value
+
+    def extremes(self) -> list[Any]:
+        """The values that tests drive this control to."""
+        raise NotImplementedError
+
+    def observe(self, callback: Callable[[Any], None]) -> None:
+        for widget in self.inputs:
+            widget.observe(callback, names="value")
+
+    def __str__(self) -> str:
+        return f"{self.label} = {format_value(self.value, 3)}"
+
+
+class Slider(Control):
+    """A number between two ends: logarithmic if `log`, and whole if the ends and step are."""
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        value: float,
+        low: float,
+        high: float,
+        *,
+        step: float | None = None,
+        log: bool = False,
+        readout: str = ".3g",
+    ) -> None:
+        self.low, self.high = low, high
+        look = {"description": label, "style": _NARROW_LABEL, "layout": {"width": "262px"}}
+        if log:
+            span = {"min": np.log10(low), "max": np.log10(high), "step": step or 0.05}
+            widget = widgets.FloatLogSlider(value, **span, **look, readout_format=readout)
+        elif all(isinstance(number, int) for number in (value, low, high, step)):
+            widget = widgets.IntSlider(value, min=low, max=high, step=step, **look)
+        else:
+            span = {"min": low, "max": high, "step": step or (high - low) / 100}
+            widget = widgets.FloatSlider(value, **span, **look, readout_format=readout)
+        super().__init__(name, label, widget)
+
+    def extremes(self) -> list[Any]:
+        return [self.low, self.high]
+
+
+class Choice(Control):
+    """One of several options; a mapping gives each shown text its value."""
+
+    def __init__(
+        self, name: str, label: str, options: Sequence[str] | Mapping[str, Any], value: Any = None
+    ) -> None:
+        self.options = dict(options) if isinstance(options, Mapping) else {o: o for o in options}
+        widget = widgets.Dropdown(
+            options=list(self.options.items()),
+            description=label,
+            style=_NARROW_LABEL,
+            layout={"width": "262px"},
+        )
+        if value is not None:
+            widget.value = value
+        super().__init__(name, label, widget)
+
+    def extremes(self) -> list[Any]:
+        return list(self.options.values())
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.widget.label}"
+
+
+class Switch(Control):
+    def __init__(self, name: str, label: str, value: bool) -> None:
+        widget = widgets.Checkbox(value, description=label, indent=False, layout={"width": "auto"})
+        super().__init__(name, label, widget)
+
+    def extremes(self) -> list[Any]:
+        return [False, True]
+
+
+class ToggleGrid(Control):
+    """A Boolean matrix, such as a gain mask with a row per input and a column per output."""
+
+    def __init__(
+        self, name: str, label: str, rows: Sequence[str], columns: Sequence[str], value: Any = True
+    ) -> None:
+        self.shape = len(rows), len(columns)
+        buttons, cells = [], [_text(label, "font-weight:600"), *map(_text, columns)]
+        for row, states in zip(rows, np.broadcast_to(value, self.shape), strict=True):
+            toggles = [
+                _toggle(bool(state), f"{row}: {column}")
+                for column, state in zip(columns, states, strict=True)
+            ]
+            buttons += toggles
+            cells += [_text(row), *toggles]
+        layout = {
+            "grid_template_columns": f"max-content repeat({len(columns)}, minmax(26px, auto))",
+            "grid_gap": "2px 4px",
+            "max_width": "100%",
+        }
+        super().__init__(name, label, widgets.GridBox(cells, layout=layout), buttons)
+
+    @property
+    def value(self) -> Any:
+        return np.reshape([button.value for button in self.inputs], self.shape)
+
+    @value.setter
+    def value(self, value: Any) -> None:
+        for button, state in zip(self.inputs, np.broadcast_to(value, self.shape).flat, strict=True):
+            button.value = bool(state)
+
+    def extremes(self) -> list[Any]:
+        """Nothing, everything, and the default with each toggle flipped in turn."""
+        flips = np.eye(self.default.size, dtype=bool).reshape(-1, *self.shape)
+        return [False, True, *(self.default ^ flips)]
+
+    def __str__(self) -> str:
+        return f"{self.label} = {format_value(self.value.astype(int))}"
+
+
+def _text(text: str, css: str = "") -> Any:
+    css = f"line-height:22px;text-align:center;white-space:nowrap;{css}"
+    return widgets.HTML(f'<div style="{css}">{escape(text)}</div>', layout={"margin": "0"})
+
+
+def _toggle(state: bool, tooltip: str) -> Any:
+    layout = {"width": "auto", "height": "24px", "margin": "0", "padding": "0"}
+    button = widgets.ToggleButton(state, tooltip=tooltip, layout=layout)
+    button.add_class("sofkit-toggle")
+
+    def restyle(_: Any = None) -> None:
+        # The mark repeats what the colour says, for readers who cannot tell the colours apart.
+        button.description, button.button_style = ("✓", "primary") if button.value else ("–", "")
+
+    button.observe(restyle, names="value")
+    restyle()
+    return button

@@ -1,0 +1,148 @@
+"""The live panel: controls, a pure function from settings to a result, and a view of it."""
+
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from html import escape
+from threading import Lock
+from typing import Any
+
+import ipywidgets as widgets
+
+from ..checks import InputError
+from ..design import Design
+from ..text import format_value
+from . import style
+from .canvas import Canvas, faded, jpeg, png, with_caption
+from .controls import Control, Slider
+
+# A view sets up the axes once, and returns the function that shows a result and words a caption.
+Draw = Callable[[Any], str]
+View = Callable[[Canvas], Draw]
+
+
+class Panel:
+    """Controls above a picture and its caption.
+
+    `solve` takes one keyword per control. An InputError from it is explained in the caption.
+    A `slow` panel updates when a slider is released, and says that it is busy meanwhile.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        controls: Sequence[Control],
+        solve: Callable[..., Any],
+        view: View,
+        *,
+        height: float = 3.3,
+        slow: bool = False,
+    ) -> None:
+        self.title, self.solve, self.view, self.slow = title, solve, view, slow
+        self.controls = {control.name: control for control in controls}
+        self.canvas = Canvas(height)
+        with self.canvas.styled():
+            self._draw = view(self.canvas)
+        self.result: Any = None
+        self.caption = ""
+        self._outdated = self._setting = False
+        self._working = Lock()
+        self.image = widgets.Image(format="jpeg", layout={"width": "100%", "margin": "0"})
+        self.status = widgets.HTML()
+        self.reset_button = widgets.Button(description="Reset", layout={"width": "80px"})
+        self.reset_button.on_click(lambda _: self.reset())
+        for control in controls:
+            control.observe(self._changed)
+            if isinstance(control, Slider):
+                control.widget.continuous_update = not slow
+        self.widget = self._lay_out()
+        self.refresh()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
+    def set(self, **settings: Any) -> "Panel":
+        """Move several controls, then update once."""
+        unknown = sorted(settings.keys() - self.controls.keys())
+        if unknown:
+            raise InputError(f"{unknown[0]} is not a control. Use {', '.join(self.controls)}.")
+        self._setting = True
+        try:
+            for name, value in settings.items():
+                self.controls[name].value = value
+        finally:
+            self._setting = False
+            self.refresh()
+        return self
+
+    def reset(self) -> None:
+        self.set(**{name: control.default for name, control in self.controls.items()})
+
+    def refresh(self) -> None:
+        """Bring the picture up to date. Changes that arrive meanwhile share one more update."""
+        self._outdated = True
+        while self._outdated and self._working.acquire(blocking=False):
+            try:
+                self._outdated = False
+                self._update()
+            finally:
+                self._working.release()
+
+    def still(self) -> bytes:
+        """The picture with its caption and settings, for readers without a kernel."""
+        settings = ";  ".join(map(str, self.controls.values()))
+        return png(with_caption(self._pixels, self.caption, f"Settings:  {settings}"))
+
+    def _changed(self, _: Any) -> None:
+        if not self._setting:
+            self.refresh()
+
+    def _update(self) -> None:
+        if self.slow:
+            self._say("Working…", style.OPEN_LOOP)
+        try:
+            self.result = self.solve(**self.settings)
+            with self.canvas.styled():
+                caption = self._draw(self.result)
+                self._pixels = self.canvas.pixels()
+        except Exception as error:
+            self.result = None
+            with self.canvas.styled():
+                self._pixels = faded(self.canvas.pixels())
+            self._show(f"No result: {error}", style.PUBLISHED)
+            # Anything but refused input is a fault of ours, and tests must see it.
+            if not isinstance(error, InputError):
+                raise
+        else:
+            self._show(caption, style.OURS)
+
+    def _show(self, caption: str, colour: str) -> None:
+        self.image.value = jpeg(self._pixels)
+        self.caption = caption
+        self._say(caption, colour)
+
+    def _say(self, text: str, colour: str) -> None:
+        css = "min-height:3.9em;line-height:1.3;font-size:14px;padding-left:8px"
+        self.status.value = (
+            f'<div role="status" style="{css};border-left:4px solid {colour}">{escape(text)}</div>'
+        )
+
+    def _lay_out(self) -> Any:
+        controls = [control.widget for control in self.controls.values()]
+        layout = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 6px"}
+        row = widgets.Box([*controls, self.reset_button], layout=layout)
+        panel = widgets.VBox([row, self.image, self.status], layout={"max_width": "1000px"})
+        return panel.add_class("sofkit-panel")
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        return self.widget._repr_mimebundle_(**options) | {
+            "image/png": b64encode(self.still()).decode(),
+            "text/plain": f"Live panel: {self.title}",
+        }
+
+
+def describe(design: Design) -> str:
+    """The usual opening of a caption: the gain, if there is one, and the verdict on it."""
+    if design.K.any() and design.K.size <= 16:
+        return f"K = {format_value(design.K, 3)}. {design.message}"
+    return design.message

@@ -1,0 +1,134 @@
+"""Plots that several chapters share. The classes work alike in panels and in still figures."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from IPython.display import Image, display
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+from ..checks import Array
+from ..plant import Plant
+from . import style
+from .canvas import Canvas, png
+
+
+@contextmanager
+def figure(alt: str, height: float = 3.3) -> Iterator[Canvas]:
+    """A still figure, shown when the block ends. `alt` describes it to a screen reader."""
+    canvas = Canvas(height)
+    with canvas.styled():
+        yield canvas
+        display(Image(png(canvas.pixels()), alt=alt))
+
+
+def legend_above(ax: Axes, columns: int = 2) -> None:
+    """A legend in the place of a title, where no moving curve can run into it."""
+    spacing = {"borderaxespad": 0, "columnspacing": 0.9, "handlelength": 1.3, "handletextpad": 0.4}
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, **spacing)
+
+
+class PoleMap:
+    """Open- and closed-loop poles, with the unstable region shaded."""
+
+    def __init__(self, canvas: Canvas, ax: Axes, *, discrete: bool = False) -> None:
+        self.canvas, self.ax, self.discrete = canvas, ax, discrete
+        if discrete:
+            ax.set_facecolor(style.UNSTABLE)
+            ax.add_artist(Circle((0, 0), 1, facecolor="white", edgecolor="black", zorder=0))
+        else:
+            ax.axvspan(0, 1e6, color=style.UNSTABLE, zorder=0)
+            ax.axvline(0, color="black", linewidth=1)
+        ax.set(xlabel="real part", ylabel="imaginary part")
+        self.open = canvas.line(ax, "o", color=style.OPEN_LOOP, mfc="none", label="open loop")
+        self.closed = canvas.line(ax, "x", color=style.OURS, ms=9, mew=2.2, label="closed loop")
+        legend_above(ax)
+
+    def show(self, open_loop: Any, closed_loop: Any, *, also: Any = ()) -> None:
+        """Draw both sets. The limits hold them, the boundary and the points `also`."""
+        self.open.set_data(np.real(open_loop), np.imag(open_loop))
+        self.closed.set_data(np.real(closed_loop), np.imag(closed_loop))
+        points = np.concatenate([open_loop, closed_loop, also, [1 if self.discrete else 0]])
+        height = max(np.abs(points.imag).max(), 0.1 * np.ptp(points.real))
+        self.canvas.fit(self.ax, x=points.real, y=[-height, height])
+
+
+class Traces:
+    """Labelled curves over a common horizontal axis."""
+
+    def __init__(
+        self, canvas: Canvas, ax: Axes, labels: Sequence[str], *, xlabel: str, ylabel: str
+    ) -> None:
+        self.canvas, self.ax = canvas, ax
+        ax.set(xlabel=xlabel, ylabel=ylabel)
+        dashes = ("-", "--", "-.", ":")
+        self.lines = [
+            canvas.line(ax, linestyle=dashes[i % 4], label=style.literal(label))
+            for i, label in enumerate(labels)
+        ]
+        if 1 < len(labels) <= 6:
+            legend_above(ax)
+
+    def show(self, x: Any, curves: Any, *, ceiling: float = np.inf) -> None:
+        """Draw one curve per row; no rows clears them. Limits ignore what exceeds `ceiling`."""
+        for line in self.lines:
+            line.set_data([], [])
+        if len(curves) == 0:
+            return
+        for line, curve in zip(self.lines, curves, strict=False):
+            line.set_data(x, curve)
+        self.ax.set_xlim(x[0], x[-1])
+        self.canvas.fit(self.ax, y=np.clip(curves, -ceiling, ceiling))
+
+
+class CostBars:
+    """A few costs side by side, each with its value; a missing one says so."""
+
+    def __init__(
+        self, canvas: Canvas, ax: Axes, labels: Sequence[str], ylabel: str = "worst-case cost"
+    ) -> None:
+        self.canvas, self.ax = canvas, ax
+        colours = [style.OPEN_LOOP, style.OURS, style.TARGET][: len(labels)]
+        self.bars = [canvas.live(bar) for bar in ax.bar(labels, 0, color=colours)]
+        self.texts = [
+            canvas.live(ax.text(i, 0, "", ha="center", va="bottom")) for i in range(len(labels))
+        ]
+        ax.set(ylabel=ylabel, ylim=(0, 1))
+        ax.grid(False, axis="x")
+
+    def show(self, costs: Sequence[float | None]) -> None:
+        heights = [cost if cost is not None and np.isfinite(cost) else 0 for cost in costs]
+        for bar, text, height in zip(self.bars, self.texts, heights, strict=True):
+            bar.set_height(height)
+            text.set(y=height, text=f"{height:.4g}" if height else "–")
+        tallest = max(heights)
+        if tallest and not 1.12 * tallest <= self.ax.get_ylim()[1] <= 3 * tallest:
+            self.ax.set_ylim(0, 1.6 * tallest)
+
+
+def free_response(
+    plant: Plant, K: Any, x0: Any, duration: float, points: int = 200
+) -> tuple[Array, Array]:
+    """Times and states (one row each) from x0 under u = Ky; a runaway is cut off with NaN.
+
+    Panels use this in place of control.initial_response because it skips samples of a fast
+    discrete plant and survives an unstable loop.
+    """
+    closed = plant.closed_matrix(K)
+    with np.errstate(over="ignore", invalid="ignore"):
+        if plant.discrete:
+            stride = max(1, round(duration / plant.dt / points))
+            step, period = np.linalg.matrix_power(closed, stride), stride * plant.dt
+        else:
+            period = duration / points
+            step = scipy.linalg.expm(closed * period)
+        times = period * np.arange(round(duration / period) + 1)
+        states = np.empty((len(times), plant.n))
+        states[0] = x0
+        for i in range(1, len(times)):
+            states[i] = step @ states[i - 1]
+        states[~(np.abs(states).max(axis=1) < 1e12)] = np.nan
+    return times, states.T
