@@ -1,0 +1,1 @@
+"""Chapter 1: guaranteed cost, after Veselý."""

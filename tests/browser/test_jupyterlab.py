@@ -1,0 +1,137 @@
+"""Each notebook in a real JupyterLab. SCREENSHOTS names a folder for pictures of the panels."""
+
+import os
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+from sofkit.resources import NOTEBOOKS
+
+NAMES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
+OPTIONS = [
+    "--ip=127.0.0.1",
+    "--allow-root",
+    "--expose-app-in-browser",
+    "--LabApp.news_url=None",
+    "--LabApp.extension_manager=readonly",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+]
+expect.set_options(timeout=60_000)
+
+
+def command(page, name, arguments=None):
+    page.evaluate(
+        "([name, a]) => void jupyterapp.commands.execute(name, a)", [name, arguments or {}]
+    )
+
+
+def write_settings(config):
+    """Keep every cell in the page, also those out of view, and ask no questions."""
+    settings = {
+        "notebook-extension/tracker": '{"windowingMode": "none"}',
+        "apputils-extension/notification": '{"fetchNews": "false"}',
+    }
+    for name, text in settings.items():
+        path = config / "lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+
+
+def run_all(page, name):
+    cells = nbformat.read(NOTEBOOKS / name, 4).cells
+    page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+    )
+    expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(len(cells))
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
+    count = sum(
+        bool(re.search(r"panels\.\w+_panel\(|explore\(", c.source))
+        for c in cells
+        if c.cell_type == "code"
+    )
+    expect(page.locator(".sofkit-panel")).to_have_count(count)
+    return page.locator(".sofkit-panel").all()
+
+
+def changes_picture(panel, action):
+    picture = panel.locator("img")
+    before = picture.get_attribute("src")
+    action()
+    expect(picture).not_to_have_attribute("src", before)
+    expect(panel.get_by_role("status")).not_to_have_text("Working…")
+
+
+def drag_fast_to_the_right_end(page, slider):
+    handle, track = (slider.locator(part).bounding_box() for part in (".noUi-handle", ".noUi-base"))
+    y = handle["y"] + handle["height"] / 2
+    page.mouse.move(handle["x"] + handle["width"] / 2, y)
+    page.mouse.down()
+    page.mouse.move(track["x"], y, steps=10)
+    page.mouse.move(track["x"] + track["width"] + 20, y, steps=25)
+    page.mouse.up()
+
+
+def wait_until_quiet(page):
+    page.evaluate("""async () => {
+        const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+        let last = Date.now();
+        kernel.anyMessage.connect(() => { last = Date.now(); });
+        while (Date.now() - last < 700 || kernel.status != 'idle')
+            await new Promise(done => setTimeout(done, 50));
+    }""")
+
+
+def keep_screenshots(page, panels, name):
+    for theme in ("Dark", "Light"):
+        command(page, "apputils:change-theme", {"theme": f"JupyterLab {theme}"})
+        page.wait_for_timeout(2500)
+        for index, panel in enumerate(panels):
+            panel.evaluate("element => element.scrollIntoView({block: 'center'})")
+            page.screenshot(
+                path=Path(os.environ["SCREENSHOTS"]) / f"{name[:2]}-{index}-{theme}.png"
+            )
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_notebook_runs_and_its_panels_respond(name, page, serve, workbook, tmp_path):
+    write_settings(tmp_path / "config")
+    with serve("jupyterlab", workbook, *OPTIONS) as address:
+        page.goto(address(f"lab/tree/{name}"))
+        panels = run_all(page, name)
+        if os.environ.get("SCREENSHOTS"):
+            keep_screenshots(page, panels, name)
+
+        room = page.locator(".jp-NotebookPanel-notebook").bounding_box()["height"]
+        for panel in panels:
+            assert panel.bounding_box()["height"] <= room, "controls and picture need scrolling"
+            assert panel.evaluate(
+                "e => [e, ...e.children].every(c => c.scrollWidth <= c.clientWidth + 1)"
+            )
+            handle = panel.locator(".noUi-handle").first
+            changes_picture(panel, lambda handle=handle: handle.press("ArrowRight"))
+        toggled = next(panel for panel in panels if panel.locator(".sofkit-toggle").count())
+        changes_picture(toggled, toggled.locator(".sofkit-toggle").first.click)
+
+        panel, slider = panels[0], panels[0].locator(".widget-slider").first
+        slider.scroll_into_view_if_needed()
+        drag_fast_to_the_right_end(page, slider)
+        wait_until_quiet(page)
+        after_drag = panel.get_by_role("status").inner_text()
+        for key in ("Home", "End"):
+            changes_picture(panel, lambda key=key: slider.locator(".noUi-handle").press(key))
+            wait_until_quiet(page)
+        expect(panel.get_by_role("status")).to_have_text(after_drag)
+
+        assert (
+            page.locator(
+                "[data-mime-type$='stderr'], [data-mime-type$='error'], .jp-Dialog"
+            ).count()
+            == 0
+        )
+        assert page.locator(".jp-MarkdownCell mjx-container").count() > 5
+        assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
+        for text in page.locator(".jp-MarkdownOutput").all_inner_texts():
+            assert "$" not in text, "mathematics was left unrendered"
