@@ -1,0 +1,34 @@
+"""What the benchmarks share: timing, peak memory, and Markdown tables."""
+
+import multiprocessing
+import resource
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from sofkit.text import format_value
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    """The result of one call, and its wall-clock seconds."""
+    start = time.perf_counter()
+    result = function(*arguments, **options)
+    return result, time.perf_counter() - start
+
+
+def with_peak_memory(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """The result of a call in a new process, and the peak megabytes of that whole process."""
+    with multiprocessing.get_context("forkserver").Pool(1) as pool:
+        return pool.apply(_call_and_weigh, (function, arguments))
+
+
+def _call_and_weigh(function: Callable[..., Any], arguments: tuple) -> tuple[Any, float]:
+    result = function(*arguments)
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def report(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        cells = (round(c) if isinstance(c, float) and 100 <= c < 1e6 else c for c in row)
+        print(f"| {' | '.join(format_value(cell, 3) for cell in cells)} |", flush=True)
