@@ -95,11 +95,11 @@ def lqr_gain(A: Array, B: Array, P: Array, R: Array, discrete: bool) -> Array:
     return -np.linalg.solve(R, B.T @ P)
 
 
-def recheck_bound(A: Array, W: Array, P: Array, discrete: bool) -> Array | None:
+def recheck_bound(A: Array, W: Array, P: Array, discrete: bool, room: float = 1e-5) -> Array | None:
     """Return a matrix that bounds the cost of xᵀWx along the stable A, if P is one.
 
     A bound that is an equality in theory misses by rounding in practice. Such a P is lifted, by at
-    most 1e-5 of its size, so that the inequality holds for the very matrix returned.
+    most `room` times its size, so that the inequality holds for the very matrix returned.
     """
 
     def excess(X: Array) -> float:
@@ -111,6 +111,6 @@ def recheck_bound(A: Array, W: Array, P: Array, discrete: bool) -> Array | None:
     if shortfall <= 0:
         return P
     lift = 2 * shortfall * cost_matrix(A, np.eye(len(A)), discrete)
-    if np.linalg.norm(lift, 2) <= 1e-5 * size and excess(P + lift) <= 0:
+    if np.linalg.norm(lift, 2) <= room * size and excess(P + lift) <= 0:
         return P + lift
     return None

@@ -58,7 +58,11 @@ class Slider(Control):
         self.low, self.high = low, high
         look = {"description": label, "style": _NARROW_LABEL, "layout": {"width": "262px"}}
         if log:
-            span = {"min": np.log10(low), "max": np.log10(high), "step": step or 0.05}
+            # The browser snaps to whole steps from the lower end, so the default must be one.
+            step = step or 0.05
+            ends = np.log10(value) + step * np.round(np.log10([low / value, high / value]) / step)
+            self.low, self.high = (10**ends).tolist()
+            span = {"min": ends[0], "max": ends[1], "step": step}
             widget = widgets.FloatLogSlider(value, **span, **look, readout_format=readout)
         elif all(isinstance(number, int) for number in (value, low, high, step)):
             widget = widgets.IntSlider(value, min=low, max=high, step=step, **look)
@@ -121,7 +125,8 @@ class ToggleGrid(Control):
             cells += [_text(row), *toggles]
         layout = {
             "grid_template_columns": f"max-content repeat({len(columns)}, minmax(26px, auto))",
-            "grid_gap": "2px 4px",
+            "grid_gap": "2px 3px",
+            "margin": "0 0 4px 0",
             "max_width": "100%",
         }
         super().__init__(name, label, widgets.GridBox(cells, layout=layout), buttons)
@@ -145,7 +150,7 @@ class ToggleGrid(Control):
 
 
 def _text(text: str, css: str = "") -> Any:
-    css = f"line-height:22px;text-align:center;white-space:nowrap;{css}"
+    css = f"padding:0 4px;line-height:22px;text-align:center;white-space:nowrap;{css}"
     return widgets.HTML(f'<div style="{css}">{escape(text)}</div>', layout={"margin": "0"})
 
 

@@ -61,12 +61,16 @@ class Claim:
         return Finding(ours, agrees)
 
 
+def read_published(paper: str) -> Any:
+    return json.loads((DATA / "published" / f"{paper}.json").read_text("utf-8"))
+
+
 class Ledger:
     """The claims of one paper. `published` holds its file from data/published/."""
 
     def __init__(self, paper: str) -> None:
         self.paper = paper
-        self.published = json.loads((DATA / "published" / f"{paper}.json").read_text("utf-8"))
+        self.published = read_published(paper)
         self.claims: dict[str, Claim] = {}
 
     def add(
@@ -128,9 +132,15 @@ def _status(claim: Claim) -> str:
 
 
 def within(ours: Any, published: Any, tolerance: float) -> bool:
-    """Whether the shapes agree and no entry is further off than `tolerance`."""
-    ours, published = np.asarray(ours, dtype=complex), np.asarray(published, dtype=complex)
-    return ours.shape == published.shape and bool(np.all(np.abs(ours - published) <= tolerance))
+    """Whether the shapes agree and no entry is further off than `tolerance`.
+
+    A published entry of None is lost from the text, and is not compared.
+    """
+    ours, published = np.asarray(ours, dtype=complex), np.asarray(published, dtype=object)
+    if ours.shape != published.shape:
+        return False
+    errors = [abs(a - b) for a, b in zip(ours.flat, published.flat, strict=True) if b is not None]
+    return bool(errors) and all(error <= tolerance for error in errors)
 
 
 def as_complex(pairs: Any) -> Array:

@@ -47,7 +47,7 @@ class Panel:
         self._outdated = self._setting = False
         self._working = Lock()
         self.image = widgets.Image(format="jpeg", layout={"width": "100%", "margin": "0"})
-        self.status = widgets.HTML()
+        self.status = widgets.HTML(layout={"flex": "1 1 0"})
         self.reset_button = widgets.Button(description="Reset", layout={"width": "80px"})
         self.reset_button.on_click(lambda _: self.reset())
         for control in controls:
@@ -130,8 +130,9 @@ class Panel:
     def _lay_out(self) -> Any:
         controls = [control.widget for control in self.controls.values()]
         layout = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 6px"}
-        row = widgets.Box([*controls, self.reset_button], layout=layout)
-        panel = widgets.VBox([row, self.image, self.status], layout={"max_width": "1000px"})
+        row = widgets.Box(controls, layout=layout)
+        footer = widgets.HBox([self.status, self.reset_button])
+        panel = widgets.VBox([row, self.image, footer], layout={"max_width": "1000px"})
         return panel.add_class("sofkit-panel")
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:

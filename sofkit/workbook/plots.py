@@ -8,12 +8,15 @@ import numpy as np
 import scipy.linalg
 from IPython.display import Image, display
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Rectangle
 
 from ..checks import Array
 from ..plant import Plant
 from . import style
 from .canvas import Canvas, png
+
+# Curves with these labels look the same in every chapter.
+LOOKS: dict[str, dict[str, Any]] = {"open loop": {"color": style.OPEN_LOOP, "linewidth": 1.3}}
 
 
 @contextmanager
@@ -29,6 +32,20 @@ def legend_above(ax: Axes, columns: int = 2) -> None:
     """A legend in the place of a title, where no moving curve can run into it."""
     spacing = {"borderaxespad": 0, "columnspacing": 0.9, "handlelength": 1.3, "handletextpad": 0.4}
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, **spacing)
+
+
+def box(ax: Axes, centre: tuple[float, float], size: tuple[float, float], text: str) -> None:
+    """A labelled block of a diagram."""
+    corner = (centre[0] - size[0] / 2, centre[1] - size[1] / 2)
+    ax.add_patch(Rectangle(corner, *size, facecolor="#DCEEF8", edgecolor="black", zorder=4))
+    ax.text(*centre, text, ha="center", va="center", zorder=5)
+
+
+def wire(ax: Axes, xs: Sequence[float], ys: Sequence[float], colour: str = "black") -> None:
+    """A line of a diagram through the given corners, with an arrowhead at its end."""
+    ax.plot(xs[:-1], ys[:-1], color=colour, linewidth=1.5)
+    arrow = {"arrowstyle": "-|>", "color": colour, "lw": 1.5, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (xs[-1], ys[-1]), (xs[-2], ys[-2]), arrowprops=arrow)
 
 
 class PoleMap:
@@ -66,7 +83,7 @@ class Traces:
         ax.set(xlabel=xlabel, ylabel=ylabel)
         dashes = ("-", "--", "-.", ":")
         self.lines = [
-            canvas.line(ax, linestyle=dashes[i % 4], label=style.literal(label))
+            canvas.line(ax, label=style.literal(label), **LOOKS.get(label, {"ls": dashes[i % 4]}))
             for i, label in enumerate(labels)
         ]
         if 1 < len(labels) <= 6:

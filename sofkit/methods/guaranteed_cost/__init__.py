@@ -10,9 +10,10 @@ from ... import checks
 from ...checks import InputError
 from ...plant import as_plant, require_time_base
 from .. import lmi
+from ..quadratic_cost import CostDesign
 from .lmi_iterations import Tuning, algorithm_c, algorithm_d, lmi_algorithm_a
 from .problem import Problem
-from .result import CostDesign, run, with_cost
+from .result import run
 from .riccati_iterations import algorithm_a, algorithm_b, algorithm_e
 
 CONTINUOUS = ("A", "LMI-A", "C", "D")
@@ -140,7 +141,7 @@ def _automatic(problem: Problem, tuning: Tuning, limit: int | None) -> CostDesig
 def _with_exact_cost(problem: Problem, design: CostDesign) -> CostDesign:
     text = f"{problem.plant.stability(design.K).text} The bound is the exact cost of this gain."
     bare = replace(design, covers="state and input", certificate=None, bound=None, message=text)
-    return with_cost(problem, bare)
+    return bare.with_cost(problem.Q, problem.R)
 
 
 def _attempts(

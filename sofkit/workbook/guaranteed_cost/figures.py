@@ -1,14 +1,13 @@
 """Still figures of the guaranteed-cost chapter."""
 
 import numpy as np
-from matplotlib.patches import Rectangle
 
 from ...analysis import cost_matrix, largest_eigenvalue
 from ...checks import Array
 from ...methods.guaranteed_cost import guaranteed_cost
 from ...plant import Plant
 from .. import style
-from ..plots import figure, free_response
+from ..plots import box, figure, free_response, wire
 
 
 def compare_responses(plant: Plant, Q: Array, R: Array, K_x: Array, K: Array) -> None:
@@ -43,21 +42,13 @@ def tank_sketch() -> None:
         (ax,) = canvas.axes()
         ax.set(xlim=(-6, 6), ylim=(-0.3, 4.6), title="The quadruple tank (a substitute plant)")
         ax.axis("off")
-
-        def pipe(xs: list[float], ys: list[float], colour: str) -> None:
-            ax.plot(xs[:-1], ys[:-1], color=colour)
-            arrow = {"arrowstyle": "-|>", "color": colour, "lw": 2, "shrinkA": 0, "shrinkB": 0}
-            ax.annotate("", (xs[-1], ys[-1]), (xs[-2], ys[-2]), arrowprops=arrow)
-
         for i, side in enumerate((-1, 1)):
             for bottom, name in ((0, f"tank {i + 1}\n(measured)"), (2.2, f"tank {i + 3}")):
-                corner = (1.5 * side - 0.9, bottom)
-                ax.add_patch(Rectangle(corner, 1.8, 1.3, facecolor="#DCEEF8", edgecolor="black"))
-                ax.text(1.5 * side, bottom + 0.65, name, ha="center", va="center")
+                box(ax, (1.5 * side, bottom + 0.65), (1.8, 1.3), name)
             pump, top, colour = 4.5 * side, 4.4 - 0.3 * i, style.SERIES[i]
             ax.text(pump, 0.1, f"pump {i + 1}", ha="center", va="top")
-            pipe([pump, pump, 2.4 * side], [0.2, 0.8, 0.8], colour)
-            pipe([pump, pump, -1.5 * side, -1.5 * side], [0.8, top, top, 3.5], colour)
-            pipe([1.5 * side, 1.5 * side], [2.2, 1.3], style.OPEN_LOOP)
+            wire(ax, [pump, pump, 2.4 * side], [0.2, 0.8, 0.8], colour)
+            wire(ax, [pump, pump, -1.5 * side, -1.5 * side], [0.8, top, top, 3.5], colour)
+            wire(ax, [1.5 * side, 1.5 * side], [2.2, 1.3], style.OPEN_LOOP)
             ax.plot(pump, 0.8, "o", color=colour, ms=10)
             ax.text(pump + 0.65 * side, 0.8, "valve", ha="center", va="center")
