@@ -11,17 +11,32 @@ if TYPE_CHECKING:
     from . import examples
     from .design import Design
     from .files import load
+    from .methods.adp import adp
     from .methods.guaranteed_cost import guaranteed_cost
+    from .methods.placement import place
+    from .methods.sensors import select_sensors
     from .plant import Plant
 
 __version__ = "0.1.0"
-__all__ = ["Design", "Plant", "examples", "guaranteed_cost", "load"]
+__all__ = [
+    "Design",
+    "Plant",
+    "adp",
+    "examples",
+    "guaranteed_cost",
+    "load",
+    "place",
+    "select_sensors",
+]
 
 _HOMES = {
     "Design": "design",
     "Plant": "plant",
+    "adp": "methods.adp",
     "guaranteed_cost": "methods.guaranteed_cost",
     "load": "files",
+    "place": "methods.placement",
+    "select_sensors": "methods.sensors",
 }
 
 

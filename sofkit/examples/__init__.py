@@ -1,5 +1,17 @@
 """The plants of the papers. Each function returns a new plant."""
 
+from .demir_ozbay import bara, beam, f16, garcia, slime_mould_ring
 from .vesely import dc_motor, quadruple_tank
+from .yang_orsi import guney_atasoy, lee_wang_koh
 
-__all__ = ["dc_motor", "quadruple_tank"]
+__all__ = [
+    "bara",
+    "beam",
+    "dc_motor",
+    "f16",
+    "garcia",
+    "guney_atasoy",
+    "lee_wang_koh",
+    "quadruple_tank",
+    "slime_mould_ring",
+]

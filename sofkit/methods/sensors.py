@@ -1,0 +1,121 @@
+"""Sensor selection after Demir and Özbay (2020), solved exactly by branch and bound."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..checks import Array
+from ..gramians import VARIANTS, controllability_gramian
+from ..plant import Plant, as_plant
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The chosen rows of C in rising order, their score, and whether no other set beats it."""
+
+    indices: list[int]
+    score: float
+    optimal: bool
+    message: str
+
+
+def select_sensors(
+    plant: Any, q: int, *, gramian: str = "correct", time_limit: float = 10.0
+) -> Selection:
+    """Choose the q outputs that the inputs move most easily.
+
+    The score of a set is the squared Frobenius norm of its output Gramian C W Cᵀ, equation (14).
+    It depends on the units of the outputs and does not penalise redundancy.
+
+    Parameters
+    ----------
+    plant : Plant or control.StateSpace
+        Continuous or discrete, stable or not, with no pole on the stability boundary. Each row of
+        C is a candidate.
+    q : int
+        How many to choose.
+    gramian : {"correct", "tables"}
+        Equation (7), or the variant behind the paper's tables. Only unstable discrete plants differ.
+    time_limit : float
+        Seconds after which the search returns its best set so far.
+
+    Returns
+    -------
+    Selection
+        With `indices`, `score`, `optimal` (False if the time ran out) and `message`.
+
+    Examples
+    --------
+    >>> from sofkit import examples
+    >>> select_sensors(examples.f16(), 2).indices
+    [1, 3]
+    """
+    plant = as_plant(plant)
+    q = checks.integer("q", q, most=plant.p)
+    time_limit = checks.number("time_limit", time_limit, above=0)
+    H = score_matrix(plant, checks.choice("gramian", gramian, VARIANTS))
+    indices, optimal = best_subset(H, q, time_limit)
+    sentences = [
+        "No other set scores higher."
+        if optimal
+        else f"The search stopped at its time limit of {time_limit:g} s: this set is the best "
+        "found, and is not proved optimal."
+    ]
+    dead = [i for i in indices if H[i, i] <= 1e-26 * H.max()]
+    if dead:
+        sentences.append(f"The sensors {dead} are dead: the inputs never move them.")
+    rows = plant.C[[i for i in indices if i not in dead]]
+    if len(rows) and np.linalg.matrix_rank(rows / np.abs(rows).max(1, keepdims=True)) < len(rows):
+        sentences.append("The chosen sensors are linearly dependent, so one of them adds nothing.")
+    return Selection(indices, score(H, indices), optimal, " ".join(sentences))
+
+
+def score_matrix(plant: Plant, gramian: str = "correct") -> Array:
+    """H of equation (14): the output Gramian (9), squared entry by entry."""
+    W = controllability_gramian(plant.A, plant.B, plant.discrete, gramian)
+    return (plant.C @ W @ plant.C.T) ** 2
+
+
+def score(H: Array, indices: Any) -> float:
+    return float(H[np.ix_(indices, indices)].sum())
+
+
+def best_subset(H: Array, q: int, time_limit: float = np.inf) -> tuple[list[int], bool]:
+    """Maximise αᵀHα over q ones, for H ≥ 0 entrywise. Also says whether the search finished."""
+    deadline = time.monotonic() + time_limit
+    best = _greedy(H, q)
+    record = score(H, best)
+    stack: list[tuple[list[int], Array, float]] = [([], np.arange(len(H)), 0.0)]
+    while stack and time.monotonic() < deadline:
+        chosen, free, value = stack.pop()
+        missing = q - len(chosen)
+        if missing == 0:
+            if value > record:
+                best, record = chosen, value
+            continue
+        if len(free) < missing:
+            continue
+        # A candidate's hope is its sure gain plus its best links to other free candidates.
+        gains = H[free, free] + 2 * H[chosen][:, free].sum(axis=0)
+        links = H[np.ix_(free, free)]
+        np.fill_diagonal(links, 0)
+        hopes = gains + np.sort(links, axis=1)[:, len(free) - missing + 1 :].sum(axis=1)
+        if value + np.sort(hopes)[-missing:].sum() <= record * (1 + 1e-12):
+            continue
+        pick = int(hopes.argmax())
+        rest = np.delete(free, pick)
+        stack.append((chosen, rest, value))
+        stack.append(([*chosen, int(free[pick])], rest, value + gains[pick]))
+    return sorted(best), not stack
+
+
+def _greedy(H: Array, q: int) -> list[int]:
+    chosen, gains = [], np.diag(H).copy()
+    for _ in range(q):
+        chosen.append(int(gains.argmax()))
+        gains += 2 * H[chosen[-1]]
+        gains[chosen[-1]] = -np.inf
+    return chosen

@@ -1,0 +1,93 @@
+import control
+import numpy as np
+import pytest
+
+from sofkit import Plant, adp, examples
+
+FAILED = examples.f16(rudder_failed=True)
+
+
+@pytest.mark.parametrize("method", ["continuation", "sweep", "riccati"])
+@pytest.mark.parametrize("balance", [False, True])
+def test_with_every_state_measured_it_is_the_lqr(method, balance):
+    bara, Q = examples.bara(), np.diag([1.0, 2, 3, 4, 5])
+    design = adp(control.ss(bara.A, bara.B, np.eye(5), 0, 1), Q, 2, balance=balance, method=method)
+    K, S, _ = control.dlqr(bara.A, bara.B, Q, 2 * np.eye(2))
+    np.testing.assert_allclose(design.K, -K, atol=1e-7)
+    np.testing.assert_allclose(design.certificate, S, rtol=1e-6)
+
+
+def test_the_continuation_ends_where_the_sweep_does():
+    rng, outcomes = np.random.default_rng(0), set()
+    for _ in range(40):
+        plant = Plant(
+            0.5 * rng.normal(size=(5, 5)), rng.normal(size=(5, 2)), rng.normal(size=(2, 5)), 1
+        )
+        swept, continued = adp(plant, method="sweep", max_iterations=3000), adp(plant)
+        if swept.outcome != "limit":
+            assert continued.outcome == swept.outcome
+            np.testing.assert_allclose(continued.K, swept.K, atol=1e-6)
+        outcomes.add(swept.outcome)
+    assert {"converged", "diverged"} <= outcomes
+
+
+def test_a_defective_closed_loop_does_not_break_the_continuation():
+    A = np.diag([1.2, 0.9, 0.9, 0.9]) + np.eye(4, k=1)
+    plant = Plant(A, [1, 0, 0, 0], [1, 0, 0, 0], 1)
+    continued = adp(plant, balance=False)
+    assert np.linalg.cond(np.linalg.eig(plant.closed_matrix(continued.K))[1]) > 1e10
+    assert continued.outcome == "converged"
+    np.testing.assert_allclose(continued.K, adp(plant, balance=False, method="sweep").K, atol=1e-7)
+
+
+def test_divergence_and_the_limit_are_told_apart():
+    diverged, cut_short = adp(FAILED, sensors=[0, 1]), adp(FAILED, max_iterations=3)
+    assert (diverged.outcome, diverged.status) == ("diverged", "not_found")
+    assert "diverged" in diverged.message
+    assert cut_short.outcome == "limit"
+    assert "limit of 3" in cut_short.message
+
+
+def test_the_fewest_sensors_leave_the_other_columns_zero():
+    design = adp(FAILED, sensors="fewest")
+    assert design.sensors == [3]
+    assert not design.K[:, :3].any()
+    assert abs(design.closed_loop().poles()).max() < 1
+
+
+def test_dead_and_repeated_sensors_do_not_change_the_loop():
+    plant = examples.garcia()
+    padded = Plant(plant.A, plant.B, np.vstack([plant.C, np.zeros(4), plant.C[0]]), 1)
+    plain, same = (adp(p, balance=False) for p in (plant, padded))
+    np.testing.assert_allclose(same.K @ padded.C, plain.K @ plant.C, atol=1e-8)
+    assert adp(padded).success
+    assert adp(padded, sensors=[2]).status == "impossible"
+
+
+def test_a_pole_on_the_unit_circle_skips_balancing_and_says_so():
+    design = adp(examples.dc_motor().sample(0.1), 0.2, 10)
+    assert design.success
+    assert "lies on the unit circle" in design.message
+
+
+@pytest.mark.parametrize("sensors", [None, "fewest"])
+def test_the_perfect_ring_is_impossible(sensors):
+    design = adp(examples.slime_mould_ring(coupling=1), sensors=sensors)
+    assert design.status == "impossible"
+    assert "mode at 1 is uncontrollable" in design.message
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"plant": examples.dc_motor()}, r"plant is continuous.*plant.sample\(dt\)"),
+        ({"sensors": []}, "sensors is"),
+        ({"sensors": [4]}, "sensors is 4"),
+        ({"sensors": [1, 1]}, "repeat"),
+        ({"sensors": "best"}, "sensors is 'best'"),
+        ({"R": [1, -1]}, "R must be positive definite"),
+    ],
+)
+def test_bad_input_names_the_argument(change, message):
+    with pytest.raises(ValueError, match=message):
+        adp(**{"plant": FAILED} | change)
