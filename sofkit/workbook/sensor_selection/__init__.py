@@ -1,0 +1,1 @@
+"""Chapter 3: sensor selection and approximate dynamic programming, after Demir and Özbay."""

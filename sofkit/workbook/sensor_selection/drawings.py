@@ -1,0 +1,53 @@
+"""The beam and the ring as pictures, for panels and still figures alike."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import style
+from ..canvas import Canvas
+from ..plots import legend_above
+
+
+class BeamDrawing:
+    def __init__(self, canvas: Canvas, ax: Axes, sites: int = 20) -> None:
+        self.positions = np.linspace(0, 1, sites)
+        ax.plot([0, 1], [0, 0], color="black", lw=5, solid_capstyle="butt")
+        ax.plot(self.positions, np.full(sites, 0.2), ".", color=style.OPEN_LOOP)
+        ax.plot(
+            [0.2, 0.4, 0.6, 0.8], [-0.25] * 4, "^", color=style.SERIES[1], ms=14, label="actuator"
+        )
+        self.shape = canvas.line(ax, color=style.PUBLISHED, lw=1.2, label="unstable mode")
+        self.sensors = canvas.line(ax, "v", color=style.OURS, ms=12, label="sensor")
+        ax.set(xlim=(-0.03, 1.03), ylim=(-1.1, 1.1), yticks=[], xlabel="position along the beam")
+        ax.grid(False)
+        ax.spines["left"].set_visible(False)
+        legend_above(ax, 3)
+
+    def show(self, sensors: Sequence[int], mode: int | None) -> None:
+        self.sensors.set_data(self.positions[list(sensors)], np.full(len(sensors), 0.22))
+        along = np.linspace(0, 1, 300 if mode else 0)
+        self.shape.set_data(along, np.sin((mode or 0) * np.pi * along))
+
+
+class RingDrawing:
+    def __init__(self, canvas: Canvas, ax: Axes, cells: int = 17) -> None:
+        angles = 2 * np.pi * (np.arange(cells) + 0.5) / cells
+        self.places = np.array([np.sin(angles), np.cos(angles)])
+        ax.plot(
+            *self.places[:, [*range(cells), 0]], "o-", color=style.OPEN_LOOP, mfc="white", ms=18
+        )
+        ax.plot(*self.places[:, [0, -1]], "o", color=style.SERIES[1], ms=17, label="input")
+        ax.plot(*self.places[:, cells // 2], "o", color=style.SERIES[3], ms=17, label="odd cell")
+        self.sensors = canvas.line(
+            ax, "o", color=style.OURS, mfc="none", ms=21, mew=3, label="sensor"
+        )
+        for cell, (x, y) in enumerate(self.places.T):
+            ax.text(x, y, str(cell + 1), ha="center", va="center", size=11)
+        ax.set(xlim=(-1.15, 1.15), ylim=(-1.15, 1.15), aspect="equal")
+        ax.axis("off")
+        ax.legend(loc="center", markerscale=0.7, labelspacing=0.8)
+
+    def show(self, sensors: Sequence[int]) -> None:
+        self.sensors.set_data(*self.places[:, list(sensors)])
