@@ -70,12 +70,14 @@ def lyapunov_change(A: Array, P: Array, discrete: bool) -> Array:
 
 def cost_matrix(A: Array, W: Array, discrete: bool) -> Array:
     """Return P such that x₀ᵀPx₀ is the integral, or sum, of xᵀWx. A must be stable."""
+    A, _, _, units, _ = scipy.linalg.lapack.dgebal(A, scale=1, permute=0)
+    squares = np.outer(units, units)
     with warnings.catch_warnings():
         # Near the boundary scipy warns of conditioning; the cost there is simply huge.
         warnings.simplefilter("ignore", RuntimeWarning)
         if discrete:
-            return symmetric(scipy.linalg.solve_discrete_lyapunov(A.T, W))
-        return symmetric(scipy.linalg.solve_continuous_lyapunov(A.T, -W))
+            return symmetric(scipy.linalg.solve_discrete_lyapunov(A.T, W * squares)) / squares
+        return symmetric(scipy.linalg.solve_continuous_lyapunov(A.T, -W * squares)) / squares
 
 
 def riccati(A: Array, B: Array, Q: Array, R: Array, discrete: bool) -> Array:
@@ -101,6 +103,11 @@ def recheck_bound(A: Array, W: Array, P: Array, discrete: bool, room: float = 1e
     A bound that is an equality in theory misses by rounding in practice. Such a P is lifted, by at
     most `room` times its size, so that the inequality holds for the very matrix returned.
     """
+    # Powers of two give P a diagonal near 1 without rounding, so that units do not matter.
+    diagonal = np.maximum(np.diag(P), 1e-24 * np.abs(P).max() or 1.0)
+    units = 2 ** np.round(-np.log2(diagonal) / 2)
+    squares = np.outer(units, units)
+    A, W, P = A * units / units[:, None], W * squares, P * squares
 
     def excess(X: Array) -> float:
         return largest_eigenvalue(lyapunov_change(A, X, discrete) + W)
@@ -109,8 +116,8 @@ def recheck_bound(A: Array, W: Array, P: Array, discrete: bool, room: float = 1e
     noise = 10 * EPSILON * size * (1 + np.linalg.norm(A)) ** (2 if discrete else 1)
     shortfall = excess(P) + noise
     if shortfall <= 0:
-        return P
+        return P / squares
     lift = 2 * shortfall * cost_matrix(A, np.eye(len(A)), discrete)
     if np.linalg.norm(lift, 2) <= room * size and excess(P + lift) <= 0:
-        return P + lift
+        return (P + lift) / squares
     return None

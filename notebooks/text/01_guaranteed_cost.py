@@ -49,7 +49,8 @@ A, B, C = motor.A, motor.B, motor.C
 #
 # The first state is the speed error, the third is its integral, and the second is not measured. So
 # $u = Ky = k_1 y_1 + k_2 y_2$ is a PI controller, and the closed loop is $\dot x = A_{cl}x$ with
-# $A_{cl} = A + BKC$. Mind the plus sign: negative feedback has negative gains. We judge a gain by
+# $A_{cl} = A + BKC$. Mind the plus sign: negative feedback has negative gains. (Several designs below
+# use a little positive feedback of the speed, $k_1 > 0$, which this motor tolerates.) We judge a gain by
 #
 # $$ J = \int_0^\infty \left( x^\top Q x + u^\top R u \right) dt, \tag{7} $$
 #
@@ -98,7 +99,8 @@ figures.compare_responses(motor, Q, R, K_x, K_dropped)
 
 # %% [markdown] slideshow={"slide_type": "-"}
 # For a given stabilising $K$ this is easy: solve (30) with equality, a Lyapunov equation, and $P$ is the
-# **true cost**. The difficulty is design. Inequality (30) holds the product $PBKC$ of two unknowns, so
+# **true cost**. So any stable gain can be certified afterwards, at whatever cost it happens to have. When we say that a
+# design has *no certificate*, we mean that the $P$ which its algorithm promised fails (30). The difficulty is design. Inequality (30) holds the product $PBKC$ of two unknowns, so
 # it is not convex, and no method is known that is both fast and always finds a solution.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -152,7 +154,8 @@ design
 
 # %% [markdown]
 # `guaranteed_cost` does not trust its own iteration. It recomputes the poles from $K$, rechecks (30),
-# and shows a bound only if that holds. Here the bound equals the true cost, as the theory says.
+# and shows a bound only if that holds. Here the bound equals the true cost, as the theory says. The *margin* is the
+# distance of the rightmost pole from the imaginary axis.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### Three forms of one algorithm
@@ -163,7 +166,7 @@ design
 # | Form | Weight in the Riccati equation | Guarantee |
 # |---|---|---|
 # | sound | $Q + L^\top R L$ | yes, at a fixed point |
-# | printed | $Q + (L + B^\top P)^\top (L + B^\top P) - K_x^\top R K_x - L^\top L + (K_x + L)^\top R (K_x + L)$ | the same fixed points, reached more slowly |
+# | printed | $Q + (L + B^\top P)^\top (L + B^\top P) - K_x^\top R K_x - L^\top L + (K_x + L)^\top R (K_x + L)$ | the same, after tens of times more passes |
 # | example | $Q + (B^\top P - L)^\top (B^\top P - L)$ | none |
 #
 # The equations as printed do not give the paper's printed gain. The **example** form does. It was found
@@ -183,7 +186,7 @@ ledger.show("motor")
 
 # %% [markdown] slideshow={"slide_type": "-"}
 # Size and eigenvalues agree to the last printed digit. The signs do not: with $u = +Ky$ the gain in the
-# text we worked from puts a pole at $+1.448$. And the design, though stable, guarantees nothing:
+# text we worked from puts a pole at $+1.448$. And the design, though stable, does not keep the promise of its $P$:
 
 # %% slideshow={"slide_type": "-"}
 sofkit.guaranteed_cost(motor, Q, R, method="A", form="example")
@@ -213,7 +216,7 @@ sofkit.guaranteed_cost(motor, Q, R, method="A", form="example")
 # The paper asks only for *some* solution of (34), but the choice decides the result. The slack $\beta$
 # and these two objectives are therefore ours:
 #
-# - **Tight** takes the largest $S$. That is the Riccati solution for $Q_\beta$: the lowest bound, and the least room.
+# - **Tight** takes the largest $S$. Its inverse is the Riccati solution for $Q_\beta$: the lowest bound, and the least room.
 # - **Loose** minimises the trace of $S$. The bound goes up to $1/\gamma$, and the gain step succeeds more often.
 #
 # Our gain step returns the $K$ that violates (35) least, so there is a gain to look at even without a
@@ -248,9 +251,9 @@ panels.motor_panel()
 #    follows, from about 17 to 12 to 8. Beyond $\gamma = 0.064$ the S-step is infeasible, because with
 #    $\beta = 1$ no $P$ is smaller than 15.6.
 # 2. Reset and choose *C, tight*. The loop is stable, but the bound vanishes and the true cost is 110.
-#    **Stable does not mean guaranteed.**
-# 3. **Break it.** Choose *A, sound form* and slide $R$ down from 100. The passes climb from 27 to 127 at
-#    $R = 40$, and by $R = 20$ the certificate is gone. Cheap control makes $K_x$ lean on the unmeasured
+#    **Stable does not mean that the promise was kept.**
+# 3. **Break it.** Choose *A, sound form*, set $R$ to 100 and slide it down. The passes climb from 27 to 127 at
+#    $R = 40$, then exceed the panel's cap of 150, and at $R = 1$ there is no fixed point at all. Cheap control makes $K_x$ lean on the unmeasured
 #    state; paying for that mismatch raises $P$, which raises the mismatch again. **Repair it** with
 #    *C, loose*, which never feeds the mismatch back.
 # 4. Switch off the gain on ∫ speed. The verdict is now *no gain can do it*, with a proof: nothing else can
@@ -282,9 +285,10 @@ panels.motor_panel()
 ledger.show("sampled")
 
 # %% [markdown] slideshow={"slide_type": "-"}
-# The gains agree to $5 \cdot 10^{-4}$ and the eigenvalues to $1.5 \cdot 10^{-3}$. The paper does not print its
+# The sizes of the gains agree to $5 \cdot 10^{-4}$ and the eigenvalues to $1.5 \cdot 10^{-3}$. The paper does not print its
 # sampled matrices, and they probably differ slightly from ours. The text gives two entries of $Q$ for
-# three states; $Q = 0.2\,I$ with $R = 10$ gives all three gains. We cannot explain the numbers of passes.
+# three states; $Q = 0.2\,I$ with $R = 10$ gives all three gains. The first gain has the wrong sign in the text each time,
+# and we cannot explain the numbers of passes.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # **Predict first.** Which of the five algorithms will show a bound?
@@ -317,7 +321,7 @@ ledger.show("example 2", "typography")
 
 # %% [markdown] slideshow={"slide_type": "-"}
 # All four designs are certified on the substitute. Published and our numbers belong to different plants
-# and should not be compared. The paper's weights are $(Q, R) = (1, 100)$ for A, $(7, 50)$ for LMI-A and
+# and should not be compared. A single number stands for that multiple of the identity. The paper's weights are $(Q, R) = (1, 100)$ for A, $(7, 50)$ for LMI-A and
 # $(1, 50)$ for C and D, with $\gamma = 0.03$. LMI-A needs a small slack, $\beta = 0.05$, to keep that promise.
 # All three published bounds exceed $1/\gamma = 33.3$, so they cannot be $\lambda_{\max}(P)$; they may be traces.
 
@@ -349,7 +353,7 @@ panels.hard_tank_panel()
 # that pump 1 listens to level 2 and pump 2 to level 1. The certificate appears at once, and *A, sound form*
 # gets within 6% of the LQR: 20.6 against 19.5.
 #
-# The steady-state gain $G(0)$ from pumps to levels explains it. With slow integral action $K_I$, the two
+# The steady-state gain $G(0)$ from pumps to levels explains it. With small gains $K_I$ on the integrals (the last two columns of $K$), the two
 # slowest poles are near the eigenvalues of $G(0) K_I$, so their product $\det G(0) \det K_I$ must be positive.
 
 # %% slideshow={"slide_type": "-"}
@@ -423,8 +427,8 @@ exercises.integral_gain(...)
 #
 # ### Exercise 3: the price of a proof
 #
-# For the minimum-phase tank (the substitute) with two separate loops, $Q = 1$ and $R = 50$, find the smallest
-# slack $\beta$, to within 0.01, at which tight Algorithm C is certified.
+# For the minimum-phase tank (the substitute) with two separate loops, $Q = 1$ and $R = 50$, find a slack $\beta$
+# at which tight Algorithm C is certified, at most 0.01 above the smallest such slack.
 
 
 # %% tags=["setup"]
@@ -488,7 +492,7 @@ ledger.summary()
 #
 # - A matrix $P$ that satisfies (30) proves stability and bounds the cost. Checking one is easy; finding $P$ and $K$ together is not.
 # - Completing the square splits (30) into the room $\Phi$ and the mismatch $L$. Algorithm A pays for the mismatch until it settles. Algorithm C makes room first.
-# - These conditions are sufficient only. A failed design proves nothing, and a stable one need not be guaranteed.
+# - These conditions are sufficient only. A failed design proves nothing, and a stable one may cost far more than was promised.
 # - Which sensor feeds which actuator can matter more than any weight.
 #
 # [Chapter 2](02_pole_placement.ipynb) asks for exact poles instead of a cost.

@@ -91,7 +91,7 @@ Table(["Index", "Sensor", "The design", "1 − ρ"], rows, digits=2)
 #
 # $$ S = A^\top S A - A^\top S B \tilde R^{-1} B^\top S A, \qquad \tilde R = I + B^\top S B, \qquad F = -\tilde R^{-1} B^\top S A. \tag{6} $$
 #
-# Write $u = Fx + v$. Completing the square shows that the input energy, together with the energy $x^\top S x$
+# Of the solutions $S$, take the one that makes $A + BF$ stable. Write $u = Fx + v$. Completing the square shows that the input energy, together with the energy $x^\top S x$
 # still needed to bring the state home, is $\sum v_t^\top \tilde R v_t$. So take the Gramian of the stabilised
 # loop with its input scaled by $\tilde R^{-1/2}$:
 #
@@ -131,8 +131,8 @@ np.testing.assert_equal(selection.indices, list(best))
 # $$ S \leftarrow Q + C^\top K^\top R K C + A_{cl}^\top S A_{cl}. \tag{20} $$
 #
 # This **sweep** is the paper's Method 1, approximate dynamic programming (ADP). If it converges, the limit
-# satisfies the Lyapunov equation (22) of the closed loop: $S$ is the true cost, and with $Q \succ 0$ the loop is
-# stable. Nothing guarantees that it converges.
+# satisfies the Lyapunov equation (22) of the closed loop: $S$ is the true cost, and the loop is stable provided that $Q$
+# sees every unstable mode, as $Q = \gamma C^\top C$ does if the sensors do. Nothing guarantees that it converges.
 
 # %% slideshow={"slide_type": "slide"}
 plant = sofkit.examples.garcia()
@@ -169,13 +169,13 @@ for balanced in (False, True):
 # observability Gramian depends on them.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
-# ### Thousands of sweeps in one step
+# ### Thousands of sweeps in tens of steps
 #
 # A sweep advances the cost-to-go by one sample, so it converges as slowly as the closed loop decays. Call the
 # right side of (20) $T(S)$. A sweep is an explicit Euler step of length 1 on the differential equation
 # $dS/dt = T(S) - S$. By default `adp` takes *implicit* steps instead, and triples their length $\delta$ as long as all
 # goes well. Short steps follow the sweep; long ones are Newton's method. This **continuation** is not in the
-# paper. It reaches the same fixed point:
+# paper. It reaches the same fixed point, here on the failed aircraft with three sensors:
 
 # %% slideshow={"slide_type": "-"}
 figures.convergence()
@@ -234,7 +234,8 @@ panels.aircraft_panel()
 # 3. Reset, fail the rudder and choose $Q = \gamma I$, as the paper's Example 3 does; the identity is in the balanced
 #    coordinates. All four sensors give $1 - \rho = 0.00104$. Switch the yaw rate *off*, and it improves to 0.00161.
 #    Side-slip with bank gives 0.00096, and the two rates together diverge. **Which sensors matters more than how many.**
-# 4. **Break it.** With the failed rudder and all four sensors, switch *balance* off: the iteration diverges, although
+# 4. **Break it.** With the failed rudder and all four sensors, switch *balance* off, which also moves the identity $Q$ to the
+#    physical coordinates. The iteration diverges, although
 #    we have just seen a gain that works. Balancing **repairs** it. Divergence proves nothing about the plant.
 
 # %% [markdown]
@@ -256,7 +257,7 @@ ledger.show("trend", "table 4", "table 5", "peaks")
 #
 # ### The failed rudder: Tables 6, 7 and 11
 #
-# A dash in a published gain is an entry lost from the text. Table 11 tries the sets that the score did *not* choose.
+# A dash in a published gain is an entry lost from the text. Table 11 tries ten sets that the score did *not* choose.
 # None of them beats the chosen set of the same size.
 
 # %%
@@ -294,10 +295,10 @@ panels.beam_panel()
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** Modes 5 and 10 have a node at every actuator, so the verdict is *no gain can do it*. Mode 5 also sets
-# $1 - \rho = 0.00123$ in most designs: that number says nothing about the gain, so look at the resonance peaks, which
-# feedback flattens. As $q$ grows the sensors huddle near the middle, because the score does not mind redundancy. With
+# $1 - \rho = 0.00123$ in most designs: that number says nothing about the gain, so look at the resonance peaks. Feedback flattens the
+# low ones and may raise the highest. As $q$ grows the sensors huddle near the middle, because the score does not mind redundancy. With
 # mode 12 unstable, one sensor diverges and two succeed. The beam is symmetric, so a set and its mirror image score the
-# same, and rounding picks one.
+# same, and rounding picks one. Figure 6 shows the paper's two unstable cases.
 
 # %%
 figures.unstable_beams()
@@ -316,14 +317,14 @@ ledger.show("ratios")
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 3.7 Example 5: a ring of slime mould
 #
-# Slime-mould cells release a chemical, cAMP, and crawl towards it. Let $a_i$ be the excess density of cells at place $i$ on a
-# ring of 17, $c_i$ the excess cAMP, and $\Delta a_i = a_{i-1} - 2a_i + a_{i+1}$. With the paper's parameters,
+# Slime-mould amoebae release a chemical, cAMP, and crawl towards it. Divide a ring into 17 cells. Let $a_i$ be the excess density of
+# amoebae in cell $i$, $c_i$ the excess cAMP, and $\Delta a_i = a_{i-1} - 2a_i + a_{i+1}$. With the paper's parameters,
 #
 # $$ \dot a_i = 10\, \Delta a_i - 64\, \Delta c_i, \qquad \dot c_i = 3\, \Delta c_i + f_i\, a_i - 1.5\, c_i . $$
 #
-# The production rate $f_i$ is 0.3, except at the odd cell 9, where it is 0.6. That is enough to make the mould clump.
+# The production rate $f_i$ is 0.3, except at a *source* in cell 9, where it is 0.6. That is enough to make the mould clump.
 # We may add cAMP at cells 1 and 17, on the far side of the ring, and measure the density anywhere. The influence of cell 17 on
-# cell 1 is multiplied by a *coupling* of 0.95.
+# cell 1 is multiplied by a *coupling* of 0.95, and the sampling period is 0.01 s.
 
 # %% slideshow={"slide_type": "-"}
 figures.ring_structure()
@@ -336,16 +337,18 @@ figures.ring_structure()
 ledger.show("ring")
 
 # %% [markdown] slideshow={"slide_type": "slide"}
+# The printed $\rho = 0.9994$ is not what the printed gain gives: the loop is stable, but sixty times slower.
+#
 # **Predict first.** The coupling of 0.95 looks like a blemish. What happens if you make the ring perfect?
 
 # %% slideshow={"slide_type": "-"}
 panels.ring_panel()
 
 # %% [markdown] slideshow={"slide_type": "-"}
-# **What to see.** A puff of cells at place 6 grows into a clump around cell 9 in open loop, and stays small in closed loop.
-# With five sensors or fewer there is no design; the sixth is cell 9 itself. As the coupling goes from 0.95 to 0.99, $1 - \rho$
-# shrinks from $10^{-5}$ to $5 \cdot 10^{-7}$. At 1 the cells only move around, so their total is conserved: that is a pole at 1 which no
-# input can reach. **Symmetry hides a mode.** At 0.8 the margin is far better, but it takes seven sensors.
+# **What to see.** A puff of amoebae in cell 6 grows into a clump around cell 9 in open loop, and stays small in closed loop.
+# On the best sets of five sensors or fewer the iteration diverges; the sixth is cell 9 itself. As the coupling goes from 0.95 to 0.99, $1 - \rho$
+# shrinks from $10^{-5}$ to $5 \cdot 10^{-7}$. At 1 the amoebae only move around, so their total is conserved: that is a pole at 1 which no
+# input can reach. **A conserved quantity is a mode that feedback cannot move.** At 0.8 the margin is far better, but it takes seven sensors.
 
 # %% [markdown]
 # ## 3.8 Exercises
@@ -366,7 +369,7 @@ exercises.scalar_gramian(...)
 # exercises.scalar_gramian(1 / 3)
 # ```
 #
-# Equation (6) reads S = 4S / (1 + S), so S = 3, R̃ = 4 and F = −3/2. The closed loop is 1/2, the mirror image of 2.
+# Equation (6) reads S = 4S / (1 + S), so S = 3 (the other root, 0, does not stabilise), R̃ = 4 and F = −3/2. The closed loop is 1/2, the mirror image of 2.
 # Then W = W/4 + 1/4.
 #
 # </details>

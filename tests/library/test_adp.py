@@ -91,3 +91,11 @@ def test_the_perfect_ring_is_impossible(sensors):
 def test_bad_input_names_the_argument(change, message):
     with pytest.raises(ValueError, match=message):
         adp(**{"plant": FAILED} | change)
+
+
+def test_fewest_sensors_for_a_plant_with_an_integrator():
+    assert adp(examples.dc_motor().sample(0.1), sensors="fewest").sensors == [1]
+
+
+def test_a_faint_unstable_mode_is_not_truncated():
+    assert adp(Plant(np.diag([1.2, 0.5]), np.eye(2), np.diag([1e-9, 1]), 1)).success

@@ -49,12 +49,21 @@ def test_with_every_state_measured_the_gain_is_the_lqr():
 
 
 def test_printed_and_sound_a_share_their_fixed_point():
-    options = {"mask": LOOPS, "method": "A", "max_iterations": 2000}
+    options = {"mask": LOOPS, "method": "A", "max_iterations": 4000}
     sound, printed = (
         guaranteed_cost(TANK, 1, 100, form=f, **options) for f in ("sound", "printed")
     )
     np.testing.assert_allclose(printed.K, sound.K, atol=1e-4)
     assert sound.iterations < 10 < printed.iterations
+    assert printed.bound == pytest.approx(sound.bound, rel=1e-4)
+
+
+@pytest.mark.parametrize("R", [1, 100])
+def test_a_bound_survives_a_change_of_units(R):
+    T = np.array([1e3, 1, 1e-3])
+    plant = Plant(T[:, None] * MOTOR.A / T, T[:, None] * MOTOR.B, MOTOR.C / T)
+    design = guaranteed_cost(plant, np.diag(Q) / T**2, R, method="auto", objective="tight")
+    assert design.bound == pytest.approx(design.cost, rel=1e-4)
 
 
 def test_forms_of_b():

@@ -110,7 +110,11 @@ def adp(
     checks.choice("sensors", sensors, ["fewest"])
     if plant.obstruction():
         return design_for(list(range(plant.p)))
-    H = score_matrix(plant, gramian)
+    try:
+        H = score_matrix(plant, gramian)
+    except gramians.NoGramian:
+        # An integrator has no Gramian. A slight leak gives it one, for ranking the sensors only.
+        H = score_matrix(Plant(0.9999 * plant.A, plant.B, plant.C, plant.dt), gramian)
     for q in range(1, plant.p + 1):
         design = design_for(best_subset(H, q, time_limit=10)[0])
         if design.success and design.outcome == "converged":
@@ -162,7 +166,7 @@ def _design(
         method=f"ADP ({method})",
         mask=mask,
         note=" ".join(notes),
-        advice=advice if outcome != "limit" else f"{advice} Or raise max_iterations.",
+        advice=advice if outcome != "limit" else f"{advice} Q must see each unstable mode.",
         history=history,
         sensors=sensors,
         outcome=outcome,

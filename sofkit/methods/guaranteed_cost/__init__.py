@@ -139,7 +139,7 @@ def _automatic(problem: Problem, tuning: Tuning, limit: int | None) -> CostDesig
 
 
 def _with_exact_cost(problem: Problem, design: CostDesign) -> CostDesign:
-    text = f"{problem.plant.stability(design.K).text} The bound is the exact cost of this gain."
+    text = f"{problem.plant.stability(design.K).text} Its certificate comes from its true cost."
     bare = replace(design, covers="state and input", certificate=None, bound=None, message=text)
     return bare.with_cost(problem.Q, problem.R)
 
@@ -162,12 +162,14 @@ def _attempts(
         }
     else:
         runs = {method: algorithm_e(problem)}
+    # The printed A moves so slowly that a small change does not yet mean a small error.
+    crawling = (method, form) == ("A", "printed")
     for name, steps in runs.items():
         yield run(
             problem,
             steps,
             method=name,
-            tolerance=TOLERANCES.get(method, np.inf),
+            tolerance=TOLERANCES.get(method, np.inf) * (1e-3 if crawling else 1),
             limit=limit or (30 if method in LMI_ALGORITHMS else 300),
             covers="state" if method in STATE_COST_ONLY else "state and input",
         )

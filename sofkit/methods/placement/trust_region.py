@@ -48,7 +48,7 @@ def minimise(
         predicted = -(slopes @ step + curvatures @ step**2 / 2)
         if predicted <= 1e-15 * point.error**2:
             break
-        K = point.K.copy()
+        K = point.K.astype(float)
         K[cost.mask] += axes @ step
         trial = cost.at(K)
         agreement = (point.error**2 - trial.error**2) / 2 / predicted

@@ -49,7 +49,7 @@ def least_slack(answer: Any) -> str:
 
     found = design(slack)
     if found.bound is None:
-        raise Wrong("There is no certificate at this β: φ has too little room. Go higher.")
+        raise Wrong("There is no certificate at this β: Φ has too little room. Go higher.")
     if design(max(slack - 0.0101, 0)).bound is not None:
         raise Wrong("That certifies, but so does a β that is 0.01 smaller. Go lower.")
     return f"The bound is {found.bound:.2f}, against a true cost of {found.cost:.2f}."

@@ -39,7 +39,7 @@ class RingDrawing:
             *self.places[:, [*range(cells), 0]], "o-", color=style.OPEN_LOOP, mfc="white", ms=18
         )
         ax.plot(*self.places[:, [0, -1]], "o", color=style.SERIES[1], ms=17, label="input")
-        ax.plot(*self.places[:, cells // 2], "o", color=style.SERIES[3], ms=17, label="odd cell")
+        ax.plot(*self.places[:, cells // 2], "o", color=style.SERIES[3], ms=17, label="source")
         self.sensors = canvas.line(
             ax, "o", color=style.OURS, mfc="none", ms=21, mew=3, label="sensor"
         )

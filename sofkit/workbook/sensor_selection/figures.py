@@ -49,8 +49,8 @@ def convergence() -> None:
         (ax,) = canvas.axes()
         for method, dash in (("sweep", "--"), ("continuation", ".-")):
             changes = adp(f16(rudder_failed=True), sensors=[1, 2, 3], method=method).history
-            steps = np.arange(1, len(changes) + 1)
-            ax.loglog(steps, changes, dash, label=f"{method}: {len(changes):,} steps")
+            accepted = np.flatnonzero(np.isfinite(changes))
+            ax.loglog(accepted + 1, np.take(changes, accepted), dash, label=f"{method}: {len(changes):,} steps")
         ax.set(xlabel="step", ylabel="relative change in S")
         legend_above(ax)
 
@@ -82,7 +82,7 @@ def unstable_beams() -> None:
     with figure("Figure 6: actuators, sensors and the unstable mode of two beams", 2.6) as canvas:
         for ax, row, mode in zip(canvas.axes(2), published["table10"], UNSTABLE_MODES, strict=True):
             BeamDrawing(canvas, ax).show(sites(row), mode)
-            ax.set_xlabel(f"position (Figure 6, mode {mode} unstable)")
+            ax.set_xlabel(f"position along the beam, mode {mode} unstable")
 
 
 def ring_structure() -> None:
