@@ -14,28 +14,37 @@ if TYPE_CHECKING:
     from .methods.adp import adp
     from .methods.guaranteed_cost import guaranteed_cost
     from .methods.placement import place
+    from .methods.reduction import reduced_design
     from .methods.sensors import select_sensors
     from .plant import Plant
+    from .second_order.count import count_unstable
+    from .second_order.plant import SecondOrderPlant
 
 __version__ = "0.1.0"
 __all__ = [
     "Design",
     "Plant",
+    "SecondOrderPlant",
     "adp",
+    "count_unstable",
     "examples",
     "guaranteed_cost",
     "load",
     "place",
+    "reduced_design",
     "select_sensors",
 ]
 
 _HOMES = {
     "Design": "design",
     "Plant": "plant",
+    "SecondOrderPlant": "second_order.plant",
     "adp": "methods.adp",
+    "count_unstable": "second_order.count",
     "guaranteed_cost": "methods.guaranteed_cost",
     "load": "files",
     "place": "methods.placement",
+    "reduced_design": "methods.reduction",
     "select_sensors": "methods.sensors",
 }
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from .checks import InputError
 from .plant import Plant
+from .second_order.plant import SecondOrderPlant
 
 
 def load(path: str | PathLike[str]) -> Any:
@@ -18,6 +19,8 @@ def load(path: str | PathLike[str]) -> Any:
         A file with the keys A, B, C and, optionally, dt and the signal names.
     """
     content = json.loads(Path(path).read_text(encoding="utf-8"))
+    if content.get("kind") == "second_order":
+        return SecondOrderPlant(*(content[name] for name in "MDKBC"))
     missing = [name for name in "ABC" if name not in content]
     if missing:
         raise InputError(f"path {path} has no {', '.join(missing)}. A plant needs A, B and C.")

@@ -1,5 +1,6 @@
 """The plants of the papers. Each function returns a new plant."""
 
+from .cong_wang import five_masses, six_masses_substitute, spring_mass_chain
 from .demir_ozbay import bara, beam, f16, garcia, slime_mould_ring
 from .vesely import dc_motor, quadruple_tank
 from .yang_orsi import guney_atasoy, lee_wang_koh
@@ -9,9 +10,12 @@ __all__ = [
     "beam",
     "dc_motor",
     "f16",
+    "five_masses",
     "garcia",
     "guney_atasoy",
     "lee_wang_koh",
     "quadruple_tank",
+    "six_masses_substitute",
     "slime_mould_ring",
+    "spring_mass_chain",
 ]

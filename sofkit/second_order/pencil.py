@@ -1,0 +1,130 @@
+"""Determinants and solves with P(s) = Ms² + Ds + K, by dense, banded or general sparse LU."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sparse
+from scipy.linalg import lapack
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
+from scipy.sparse.linalg import splu
+
+from ..checks import Array
+
+WIDEST_BAND = 64
+# Small matrices at many points go to LAPACK together, about this many entries at a time.
+BATCH_ENTRIES = 300_000
+
+
+class Pencil:
+    def __init__(self, M: Any, D: Any, K: Any) -> None:
+        self.coefficients: tuple[Any, ...] = (M, D, K)
+        self.size, self.kind = M.shape[0], "dense"
+        self.entries = self.size**2
+        if sparse.issparse(M):
+            pattern = sparse.csr_array(abs(M) + abs(D) + abs(K))
+            orders = [np.arange(self.size), reverse_cuthill_mckee(pattern)]
+            self.order = min(orders, key=lambda order: sum(_band(pattern[order][:, order])))
+            self.below, self.above = _band(pattern[self.order][:, self.order])
+            self.kind, self.entries = "sparse", BATCH_ENTRIES
+            if self.below + self.above <= WIDEST_BAND:
+                self.kind, self.entries = "banded", self.size * (self.below + self.above + 1)
+                self.coefficients = tuple(map(self._diagonals, (M, D, K)))
+
+    def log_det(self, points: Array) -> Array:
+        """log det P at each point, up to a multiple of 2πi. It is −∞ at an exact root."""
+        batch = max(1, BATCH_ENTRIES // self.entries)
+        logarithms = getattr(self, f"_{self.kind}_log_det")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            parts = [logarithms(points[i : i + batch]) for i in range(0, len(points), batch)]
+        return np.concatenate(parts)
+
+    def solver(self, s: complex) -> Callable[[Array], Array]:
+        """A function that solves P(s)X = B."""
+        P = self._at(s)
+        if self.kind == "dense":
+            factors = scipy.linalg.lu_factor(P)
+            return lambda B: scipy.linalg.lu_solve(factors, B)
+        if self.kind == "sparse":
+            return splu(sparse.csc_array(P)).solve
+
+        def solve(B: Array) -> Array:
+            X = np.empty(B.shape, dtype=np.result_type(P, B))
+            band = (self.below, self.above)
+            X[self.order] = scipy.linalg.solve_banded(band, P, B[self.order], check_finite=False)
+            return X
+
+        return solve
+
+    def _at(self, s: Any) -> Any:
+        M, D, K = self.coefficients
+        return (M * s + D) * s + K
+
+    def _diagonals(self, X: Any) -> Array:
+        entries = sparse.csr_array(X)[self.order][:, self.order].tocoo()
+        entries.eliminate_zeros()
+        band = np.zeros((self.below + self.above + 1, self.size))
+        band[self.above + entries.row - entries.col, entries.col] = entries.data
+        return band
+
+    def _dense_log_det(self, points: Array) -> Array:
+        signs, logarithms = np.linalg.slogdet(self._at(points[:, None, None]))
+        return logarithms + 1j * np.angle(signs)
+
+    def _banded_log_det(self, points: Array) -> Array:
+        # Side by side, the bands of all points are the band of one block-diagonal matrix.
+        band = np.hstack(self._at(points.astype(complex)[:, None, None]))
+        if (self.below, self.above) == (1, 1) and band.shape[1] > 2:
+            _, pivots, _, _, rows, _ = lapack.zgttrf(band[2, :-1], band[1], band[0, 1:])
+            rows = rows - 1
+        else:
+            room = np.zeros((self.below, band.shape[1]))
+            factors, rows, _ = lapack.zgbtrf(np.vstack([room, band]), self.below, self.above)
+            pivots = factors[self.below + self.above]
+        swaps = (rows != np.arange(len(rows))).reshape(len(points), -1).sum(axis=1)
+        return _log_product(pivots.reshape(len(points), -1), swaps)
+
+    def _sparse_log_det(self, points: Array) -> Array:
+        try:
+            lu = splu(sparse.csc_array(self._at(complex(points[0]))))
+        except RuntimeError:
+            return np.array([-np.inf + 0j])
+        return _log_product(lu.U.diagonal()[None], _swaps(lu.perm_r) + _swaps(lu.perm_c))
+
+
+def _band(X: Any) -> tuple[int, int]:
+    rows, columns = X.nonzero()
+    return int((rows - columns).max(initial=0)), int((columns - rows).max(initial=0))
+
+
+def _log_product(pivots: Array, swaps: Any) -> Array:
+    return np.log(np.abs(pivots)).sum(axis=1) + 1j * (np.angle(pivots).sum(axis=1) + np.pi * swaps)
+
+
+def _swaps(permutation: Array) -> int:
+    """A permutation of n items with c cycles takes n − c swaps."""
+    size = len(permutation)
+    graph = sparse.csr_array((np.ones(size), (np.arange(size), permutation)), shape=(size, size))
+    return size - connected_components(graph)[0]
+
+
+def is_singular(X: Any) -> bool:
+    """Whether a change in the last digits of its entries changes det X; units do not matter."""
+    shaken = X.copy()
+    entries = shaken.data if sparse.issparse(X) else shaken
+    entries *= 1 + 2e-14 * np.random.default_rng(0).uniform(-1, 1, entries.shape)
+    both = [Pencil(0 * Y, 0 * Y, Y).log_det(np.zeros(1))[0].real for Y in (X, shaken)]
+    return not (np.isfinite(both).all() and abs(both[0] - both[1]) < 0.1)
+
+
+def is_positive_definite(X: Any) -> bool:
+    """For a sparse X: symmetric, with positive pivots when eliminated without row exchanges."""
+    if abs(X - X.T).max() > 1e-14 * abs(X).max():
+        return False
+    try:
+        options = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
+        lu = splu(sparse.csc_array(X), diag_pivot_thresh=0, **options)
+    except RuntimeError:
+        return False
+    return bool(np.array_equal(lu.perm_r, lu.perm_c) and (lu.U.diagonal() > 0).all())

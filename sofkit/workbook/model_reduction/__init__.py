@@ -1,0 +1,1 @@
+"""Chapter 4: model reduction of second-order systems, after Cong and Wang."""
