@@ -22,11 +22,11 @@ class Control:
 
     @property
     def value(self) -> Any:
-        return self.widget.value
+        return self.inputs[0].value
 
     @value.setter
     def value(self, value: Any) -> None:
-        self.widget.value = value
+        self.inputs[0].value = value
 
     def extremes(self) -> list[Any]:
         """The values that tests drive this control to."""
@@ -73,6 +73,20 @@ class Slider(Control):
 
     def extremes(self) -> list[Any]:
         return [self.low, self.high]
+
+
+class Player(Control):
+    """A frame number with play and stop buttons."""
+
+    def __init__(self, name: str, label: str, value: int, last: int) -> None:
+        self.last = last
+        play = widgets.Play(value, min=0, max=last, interval=100)
+        slider = widgets.IntSlider(value, max=last, description=label, style=_NARROW_LABEL)
+        widgets.jslink((play, "value"), (slider, "value"))
+        super().__init__(name, label, widgets.HBox([play, slider]), [slider])
+
+    def extremes(self) -> list[Any]:
+        return [0, self.last]
 
 
 class Choice(Control):

@@ -9,6 +9,7 @@ import scipy.linalg
 from IPython.display import Image, display
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from ..checks import Array
 from ..plant import Plant
@@ -99,6 +100,24 @@ class Traces:
             line.set_data(x, curve)
         self.ax.set_xlim(x[0], x[-1])
         self.canvas.fit(self.ax, y=np.clip(curves, -ceiling, ceiling))
+
+
+class Progress:
+    """An iteration's measure, step by step, on a logarithmic scale."""
+
+    def __init__(self, canvas: Canvas, ax: Axes, ylabel: str) -> None:
+        self.canvas, self.ax = canvas, ax
+        ax.set(xlabel="step", ylabel=ylabel, yscale="log", xlim=(0, 10), ylim=(0.1, 10))
+        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        self.line = canvas.line(ax, ".-", color=style.OURS)
+
+    def show(self, values: Sequence[float]) -> None:
+        heights = np.maximum(values, 1e-16)
+        self.line.set_data(np.arange(len(values)), heights)
+        self.canvas.fit(self.ax, y=heights)
+        steps = max(len(values), 8)
+        if not steps <= self.ax.get_xlim()[1] <= 3 * steps:
+            self.ax.set_xlim(0, 1.5 * steps)
 
 
 class CostBars:
