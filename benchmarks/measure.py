@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from sofkit.text import format_value
@@ -18,8 +19,8 @@ def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tupl
 
 def with_peak_memory(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     """The result of a call in a new process, and the peak megabytes of that whole process."""
-    with multiprocessing.get_context("forkserver").Pool(1) as pool:
-        return pool.apply(_call_and_weigh, (function, arguments))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+        return pool.submit(_call_and_weigh, function, arguments).result()
 
 
 def _call_and_weigh(function: Callable[..., Any], arguments: tuple) -> tuple[Any, float]:

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from . import examples
     from .design import Design
     from .files import load
+    from .jump.plant import JumpPlant
     from .methods.adp import adp
+    from .methods.augmentation import augmentation
     from .methods.guaranteed_cost import guaranteed_cost
     from .methods.placement import place
     from .methods.reduction import reduced_design
@@ -23,9 +25,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Design",
+    "JumpPlant",
     "Plant",
     "SecondOrderPlant",
     "adp",
+    "augmentation",
     "count_unstable",
     "examples",
     "guaranteed_cost",
@@ -37,9 +41,11 @@ __all__ = [
 
 _HOMES = {
     "Design": "design",
+    "JumpPlant": "jump.plant",
     "Plant": "plant",
     "SecondOrderPlant": "second_order.plant",
     "adp": "methods.adp",
+    "augmentation": "methods.augmentation",
     "count_unstable": "second_order.count",
     "guaranteed_cost": "methods.guaranteed_cost",
     "load": "files",

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .checks import InputError
+from .jump.plant import JumpPlant
 from .plant import Plant
 from .second_order.plant import SecondOrderPlant
 
@@ -21,6 +22,8 @@ def load(path: str | PathLike[str]) -> Any:
     content = json.loads(Path(path).read_text(encoding="utf-8"))
     if content.get("kind") == "second_order":
         return SecondOrderPlant(*(content[name] for name in "MDKBC"))
+    if content.get("kind") == "jump":
+        return JumpPlant(*(content[name] for name in ("A", "B", "C", "transition")))
     missing = [name for name in "ABC" if name not in content]
     if missing:
         raise InputError(f"path {path} has no {', '.join(missing)}. A plant needs A, B and C.")

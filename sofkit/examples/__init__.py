@@ -2,6 +2,7 @@
 
 from .cong_wang import five_masses, six_masses_substitute, spring_mass_chain
 from .demir_ozbay import bara, beam, f16, garcia, slime_mould_ring
+from .shu_lam_xiong import lee_lee_kwon, two_modes
 from .vesely import dc_motor, quadruple_tank
 from .yang_orsi import guney_atasoy, lee_wang_koh
 
@@ -13,9 +14,11 @@ __all__ = [
     "five_masses",
     "garcia",
     "guney_atasoy",
+    "lee_lee_kwon",
     "lee_wang_koh",
     "quadruple_tank",
     "six_masses_substitute",
     "slime_mould_ring",
     "spring_mass_chain",
+    "two_modes",
 ]

@@ -1,13 +1,18 @@
 """What every LMI method shares: building, sizing and solving. cvxpy loads on first use."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from threading import Lock
 from typing import Any
 
-from ..checks import InputError
+import numpy as np
+
+from ..checks import Array, InputError
 
 # An interior-point step costs about the sixth power of an LMI's order.
 LARGEST_ORDER = 64
+# Compiled programs are shared, and panels may call from another thread than the notebook's.
+_IN_USE = Lock()
 
 
 def require_solvable_size(order: int, instead: str, *, limit: int = LARGEST_ORDER) -> None:
@@ -29,6 +34,16 @@ def mirrored(lower: Sequence[Sequence[Any]]) -> Any:
     return cp.bmat(
         [[lower[i][j] if j <= i else lower[j][i].T for j in range(size)] for i in range(size)]
     )
+
+
+def run(program: Any, values: Mapping[str, Any]) -> dict[str, Array] | None:
+    """Solve a compiled program with these parameters, and return its variables by name."""
+    with _IN_USE:
+        for name, parameter in program.param_dict.items():
+            parameter.value = values[name]
+        if not solve(program):
+            return None
+        return {name: np.array(variable.value) for name, variable in program.var_dict.items()}
 
 
 def solve(problem: Any, **settings: Any) -> bool:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,6 @@ from ...analysis import largest_eigenvalue, lqr_gain, matrix_power, riccati, sym
 from ...checks import Array
 from .. import lmi
 from .problem import Problem, Step, Steps, Stuck, distance
-
-# Compiled programs are shared, and panels may call from another thread than the notebook's.
-_IN_USE = Lock()
 
 
 @dataclass(frozen=True)
@@ -103,12 +99,10 @@ def f_step(problem: Problem, weight: Array, P: Array) -> Array:
 
 
 def _run(program: Any, **values: Array) -> Array:
-    with _IN_USE:
-        for name, value in values.items():
-            program.param_dict[name].value = value
-        if not lmi.solve(program):
-            raise Stuck("Clarabel could not solve an LMI. Rescale the plant or change the weights.")
-        return np.array(program.var_dict["unknown"].value)
+    found = lmi.run(program, values)
+    if found is None:
+        raise Stuck("Clarabel could not solve an LMI. Rescale the plant or change the weights.")
+    return found["unknown"]
 
 
 @lru_cache(maxsize=16)

@@ -1,0 +1,1 @@
+"""Markov jump plants, and their analysis in the mean square."""

@@ -1,0 +1,221 @@
+"""The Markov jump plant."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..analysis import Verdict
+from ..checks import Array, InputError, Seed
+from ..plant import Plant, as_plant, require_time_base
+from . import moments
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class JumpPlant:
+    """An immutable plant x(t+1) = Aᵢx + Bᵢu, y = Cᵢx, whose mode i follows a Markov chain.
+
+    Its gain has the shape (modes, m, p). Methods also take one m×p matrix for all modes.
+
+    Parameters
+    ----------
+    A, B, C : list of array_like
+        One matrix per mode. A single matrix B or C serves every mode.
+    transition : array_like
+        Entry (i, j) is the probability that mode j follows mode i. Rows that sum to 1 only up to
+        the rounding of two decimals or more, such as three times 0.33, are rescaled.
+    state_names, input_names, output_names : list of str, optional
+        Labels for plots and tables.
+
+    Examples
+    --------
+    >>> plant = JumpPlant([[[1.2]], [[0.2]]], [[1]], [[1]], [[0.5, 0.5], [0.5, 0.5]])
+    >>> round(plant.radius(), 2)
+    0.74
+    """
+
+    A: Array
+    B: Array
+    C: Array
+    transition: Array
+    state_names: tuple[str, ...]
+    input_names: tuple[str, ...]
+    output_names: tuple[str, ...]
+
+    def __init__(
+        self,
+        A: Any,
+        B: Any,
+        C: Any,
+        transition: Any,
+        *,
+        state_names: Sequence[str] | None = None,
+        input_names: Sequence[str] | None = None,
+        output_names: Sequence[str] | None = None,
+    ) -> None:
+        transition = _checked_transition(transition)
+        A = _per_mode("A", A, len(transition))
+        n = len(checks.square("A[0]", A[0]))
+        B, C = (
+            _per_mode("B", B, len(transition), rows=n),
+            _per_mode("C", C, len(transition), columns=n),
+        )
+        vars(self).update(
+            A=checks.frozen(A),
+            B=checks.frozen(B),
+            C=checks.frozen(C),
+            transition=checks.frozen(transition),
+            state_names=checks.signal_names("state_names", state_names, n, "x"),
+            input_names=checks.signal_names("input_names", input_names, B.shape[2], "u"),
+            output_names=checks.signal_names("output_names", output_names, C.shape[1], "y"),
+        )
+
+    @property
+    def modes(self) -> int:
+        """Number of modes."""
+        return len(self.A)
+
+    @property
+    def n(self) -> int:
+        """Number of states."""
+        return self.A.shape[1]
+
+    @property
+    def m(self) -> int:
+        """Number of inputs."""
+        return self.B.shape[2]
+
+    @property
+    def p(self) -> int:
+        """Number of outputs."""
+        return self.C.shape[1]
+
+    @property
+    def gain_shape(self) -> tuple[int, ...]:
+        """The shape of K, (modes, m, p)."""
+        return self.modes, self.m, self.p
+
+    def closed_matrix(self, K: Any = None) -> Array:
+        """Aᵢ + BᵢKᵢCᵢ for every mode, or A when K is None."""
+        if K is None:
+            return self.A
+        return self.A + self.B @ _per_mode("K", K, self.modes, self.m, self.p) @ self.C
+
+    def radius(self, K: Any = None) -> float:
+        """The mean-square spectral radius r: in the long run E‖x‖² grows by this factor per step."""
+        return moments.radius(self.closed_matrix(K), self.transition)
+
+    def stability(self, K: Any = None) -> Verdict:
+        """Check r < 1. The margin is 1 − √r, which is 1 − ρ for a single mode."""
+        r = self.radius(K)
+        verdict = "stable" if r < 1 - 1e-12 else "not stable"
+        text = f"The closed loop is {verdict} in the mean square (r = {r:.4g})."
+        return Verdict(verdict == "stable", 1 - np.sqrt(r), text)
+
+    def obstruction(self, mask: Any = None) -> str | None:
+        """Describe a fixed pole that grows faster than the chain leaves its mode, if there is one."""
+        for i, stay in enumerate(np.diag(self.transition)):
+            if reason := Plant(np.sqrt(stay) * self.A[i], self.B[i], self.C[i], 1).obstruction(
+                mask
+            ):
+                return f"Mode {i} persists too long for its poles, scaled by √{stay:.3g}. {reason}"
+        return None
+
+    def closed_loop(self, K: Any = None) -> list[Any]:
+        """One python-control system per mode. Their poles alone do not decide stability."""
+        names: Any = {"input_names": self.input_names, "output_names": self.output_names}
+        parts = zip(self.closed_matrix(K), self.B, self.C, strict=True)
+        return [Plant(A, B, C, True, **names).closed_loop() for A, B, C in parts]
+
+    def simulate(
+        self, x0: Any, steps: int, *, K: Any = None, mode: int = 0, paths: int = 1, rng: Seed = 0
+    ) -> tuple[Array, Array]:
+        """Random paths from x0 in `mode`: states (paths, steps + 1, n) and modes (paths, steps + 1)."""
+        closed, states, modes = self.closed_matrix(K), [], []
+        x = np.tile(checks.matrix("x0", x0, self.n, 1)[:, 0], (checks.integer("paths", paths), 1))
+        now = np.full(paths, checks.integer("mode", mode, least=0, most=self.modes - 1))
+        thresholds = np.cumsum(self.transition, axis=1)[:, :-1]
+        for draw in checks.generator(rng).random((checks.integer("steps", steps) + 1, paths)):
+            states.append(x)
+            modes.append(now)
+            x = np.einsum("kab,kb->ka", closed[now], x)
+            now = np.sum(draw[:, None] >= thresholds[now], axis=1)
+        return np.stack(states, axis=1), np.stack(modes, axis=1)
+
+    def mean_square(self, x0: Any, steps: int, *, K: Any = None, mode: int = 0) -> Array:
+        """The exact E‖x‖² at the times 0 to `steps`, from x0 in `mode`."""
+        closed, X = self.closed_matrix(K), np.zeros(self.A.shape)
+        x0 = checks.matrix("x0", x0, self.n, 1)
+        X[checks.integer("mode", mode, least=0, most=self.modes - 1)] = x0 @ x0.T
+        sizes = []
+        for _ in range(checks.integer("steps", steps) + 1):
+            sizes.append(np.einsum("iaa", X).sum())
+            X = moments.propagate(X, closed, self.transition)
+        return np.array(sizes)
+
+    def __repr__(self) -> str:
+        return f"JumpPlant(modes={self.modes}, n={self.n}, m={self.m}, p={self.p})"
+
+
+def as_jump_plant(plant: Any, method: str) -> JumpPlant:
+    """An ordinary discrete plant counts as a single mode."""
+    if isinstance(plant, JumpPlant):
+        return plant
+    plant = as_plant(plant)
+    require_time_base(plant, method, discrete=True)
+    return JumpPlant([plant.A], [plant.B], [plant.C], [[1]])
+
+
+def _per_mode(
+    name: str, value: Any, modes: int, rows: int | None = None, columns: int | None = None
+) -> Array:
+    try:
+        shared = np.ndim(value) < 3 and not hasattr(np.ravel(value)[0], "toarray")
+    except (ValueError, IndexError):
+        shared = np.ndim(value[:1]) < 3  # Ragged: is it the rows of one matrix, or the modes?
+    if shared or hasattr(value, "toarray"):
+        return np.array([checks.matrix(name, value, rows, columns)] * modes)
+    if len(value) != modes:
+        raise InputError(
+            f"{name} holds {len(value)} matrices, but transition has {modes} modes. Give one per "
+            "mode, with the mode as the first index."
+        )
+    matrices = [checks.matrix(f"{name}[{i}]", X, rows, columns) for i, X in enumerate(value)]
+    for i, X in enumerate(matrices):
+        if X.shape != matrices[0].shape:
+            raise InputError(
+                f"{name}[{i}] has the shape {X.shape}, but {name}[0] has {matrices[0].shape}. All "
+                "modes need the same sizes; pad a smaller one with zeros."
+            )
+    return np.array(matrices)
+
+
+def _checked_transition(value: Any) -> Array:
+    transition = checks.square("transition", value)
+    if transition.min() < 0:
+        where = [int(i) for i in np.argwhere(transition < 0)[0]]
+        raise InputError(
+            f"transition has a negative probability at {where}. Give probabilities per step, not rates."
+        )
+    # Each entry may be off by half a unit of the last decimal, of which we assume at least two.
+    decimals = next(
+        (d for d in range(2, 6) if np.allclose(transition.round(d), transition, 0, 1e-12)), 6
+    )
+    typed_roughly = np.abs(transition - transition.round(1)) > 1e-12
+    allowed = 0.5 * 10.0**-decimals * typed_roughly.sum(axis=1) + 1e-9
+    sums = transition.sum(axis=1)
+    for row in np.flatnonzero(np.abs(sums - 1) > allowed):
+        transposed = np.allclose(transition.sum(axis=0), 1, atol=0.011)
+        hint = "Its columns do, so it looks transposed: pass transition.T."
+        raise InputError(
+            f"transition's row {row} sums to {sums[row]:.6g}, but each row must sum to 1. "
+            + (
+                hint
+                if transposed
+                else "Entry (i, j) is the probability that mode j follows mode i."
+            )
+        )
+    # A row that is right to rounding stays as it is, so that saving and loading change nothing.
+    return transition / np.where(np.abs(sums - 1) > 1e-14, sums, 1)[:, None]

@@ -1,0 +1,4 @@
+"""The methods that Shu, Lam and Xiong compare with, for one discrete plant.
+
+The paper does not spell them out, so these are our readings of them, not their authors' code.
+"""

@@ -1,0 +1,1 @@
+"""Chapter 5: Markov jump systems, after Shu, Lam and Xiong."""
