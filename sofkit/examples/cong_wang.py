@@ -34,7 +34,7 @@ def spring_mass_chain(
         The masses whose positions are the outputs, counted from 0.
     """
     n = checks.integer("masses", masses, least=3)
-    indices = [checks.integer("measured", i, least=0, most=n - 1) for i in measured]
+    indices = checks.indices("measured", measured, n)
     damping, stiffness, C = np.full(n, 0.01), np.full(n, 2.0), np.zeros((len(indices), n))
     damping[0], stiffness[-1], C[np.arange(len(indices)), indices] = -0.25, 1, 1
     return SecondOrderPlant(

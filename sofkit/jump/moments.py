@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, gmres
 
-from ..analysis import cost_matrix
+from ..analysis import EPSILON, cost_matrix
 from ..checks import Array
 
 # Beyond this many unknowns, iterative solvers replace the explicit matrix.
@@ -60,6 +60,17 @@ def coupled_lyapunov(A: Array, W: Array, transition: Array) -> Array:
         operator = _operator(lambda P: P - transposed(A) @ expected(P, transition) @ A, A.shape)
         P = gmres(operator, W.ravel(), rtol=1e-12, restart=100, maxiter=50)[0]
     return (P.reshape(A.shape) + transposed(P.reshape(A.shape))) / 2
+
+
+def recheck_bound(A: Array, W: Array, P: Array, transition: Array) -> Array | None:
+    """The computed cost matrices P, lifted past their rounding so that they bound the cost."""
+
+    def excess(X: Array) -> float:
+        return float(np.linalg.eigvalsh(W + transposed(A) @ expected(X, transition) @ A - X).max())
+
+    noise = 10 * EPSILON * np.abs(P).max() * (1 + np.linalg.norm(A, axis=(1, 2)).max()) ** 2
+    P = P + 2 * (max(excess(P), 0) + noise) * coupled_lyapunov(A, np.eye(A.shape[1]), transition)
+    return P if excess(P) <= 0 else None
 
 
 def total_moments(A: Array, X: Array, transition: Array) -> Array:

@@ -171,11 +171,7 @@ def as_jump_plant(plant: Any, method: str) -> JumpPlant:
 def _per_mode(
     name: str, value: Any, modes: int, rows: int | None = None, columns: int | None = None
 ) -> Array:
-    try:
-        shared = np.ndim(value) < 3 and not hasattr(np.ravel(value)[0], "toarray")
-    except (ValueError, IndexError):
-        shared = np.ndim(value[:1]) < 3  # Ragged: is it the rows of one matrix, or the modes?
-    if shared or hasattr(value, "toarray"):
+    if not _is_list_of_matrices(value):
         return np.array([checks.matrix(name, value, rows, columns)] * modes)
     if len(value) != modes:
         raise InputError(
@@ -190,6 +186,15 @@ def _per_mode(
                 "modes need the same sizes; pad a smaller one with zeros."
             )
     return np.array(matrices)
+
+
+def _is_list_of_matrices(value: Any) -> bool:
+    def depth(part: Any) -> int:
+        if isinstance(part, list | tuple):
+            return 1 + (depth(part[0]) if part else 0)
+        return 2 if isinstance(part, str) else getattr(part, "ndim", 0)
+
+    return depth(value) > 2
 
 
 def _checked_transition(value: Any) -> Array:

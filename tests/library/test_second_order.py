@@ -176,4 +176,4 @@ def test_bad_arguments_are_named():
     with pytest.raises(ValueError, match="needs a SecondOrderPlant"):
         reduced_design(examples.dc_motor())
     with pytest.raises(ValueError, match="dependent outputs"):
-        reduced_design(examples.spring_mass_chain(measured=[0, 0]))
+        reduced_design(replace(CHAIN, C=CHAIN.C[[0, 0, 1]]))

@@ -177,9 +177,7 @@ def _design(
 def _sensor_list(sensors: Any, count: int) -> list[int]:
     if sensors is None:
         return list(range(count))
-    if np.ndim(sensors) != 1 or len(sensors) == 0:
-        raise InputError(f"sensors is {sensors!r:.60}. List at least one output's index.")
-    indices = [checks.integer("sensors", i, least=0, most=count - 1) for i in sensors]
-    if len(set(indices)) < len(indices):
-        raise InputError(f"sensors is {indices}, with a repeat. List each output's index once.")
+    indices = checks.indices("sensors", sensors, count)
+    if not indices:
+        raise InputError("sensors is empty. List at least one output's index.")
     return sorted(indices)

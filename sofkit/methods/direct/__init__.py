@@ -1,0 +1,1 @@
+"""Direct search over the entries of the gain: `stabilize` and `lq`."""
