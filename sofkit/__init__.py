@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import examples
     from .design import Design
-    from .files import load
+    from .extension import extend
+    from .files import load, save
     from .jump.plant import JumpPlant
     from .methods.adp import adp
     from .methods.augmentation import augmentation
+    from .methods.direct.lq import lq
+    from .methods.direct.stabilize import stabilize
     from .methods.guaranteed_cost import guaranteed_cost
     from .methods.placement import place
     from .methods.reduction import reduced_design
@@ -32,11 +35,15 @@ __all__ = [
     "augmentation",
     "count_unstable",
     "examples",
+    "extend",
     "guaranteed_cost",
     "load",
+    "lq",
     "place",
     "reduced_design",
+    "save",
     "select_sensors",
+    "stabilize",
 ]
 
 _HOMES = {
@@ -47,11 +54,15 @@ _HOMES = {
     "adp": "methods.adp",
     "augmentation": "methods.augmentation",
     "count_unstable": "second_order.count",
+    "extend": "extension",
     "guaranteed_cost": "methods.guaranteed_cost",
     "load": "files",
+    "lq": "methods.direct.lq",
     "place": "methods.placement",
     "reduced_design": "methods.reduction",
+    "save": "files",
     "select_sensors": "methods.sensors",
+    "stabilize": "methods.direct.stabilize",
 }
 
 

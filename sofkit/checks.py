@@ -1,5 +1,6 @@
 """Input checking. Every error names the argument, the fault and the remedy."""
 
+import math
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -7,17 +8,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .errors import InputError
+from .typed import parse_matrix
+
 Array = NDArray[Any]
 Seed = int | np.random.Generator | None
 
 
-class InputError(ValueError):
-    """An argument that sofkit cannot use."""
+# 400 MB as floats. The largest plants in use have a few hundred dense states.
+LARGEST_MATRIX = 50_000_000
+
+
+def require_modest_size(name: str, shape: Sequence[int]) -> None:
+    if math.prod(map(int, shape)) > LARGEST_MATRIX:
+        raise InputError(
+            f"{name} is {'×'.join(map(str, shape))}, and a dense matrix may have at most "
+            f"{LARGEST_MATRIX:,} entries. Use a sparse SecondOrderPlant, or reduce the model."
+        )
 
 
 def real_array(name: str, value: Any) -> Array:
-    """Return a finite, dense, native float copy of `value`."""
+    """Return a finite, dense, native float copy of `value`, which may be typed text like "[1 2]"."""
+    if isinstance(value, str):
+        value = parse_matrix(name, value)
     if hasattr(value, "toarray"):
+        require_modest_size(name, value.shape)
         value = value.toarray()
     try:
         array = np.asarray(value)
@@ -50,7 +65,7 @@ def matrix(name: str, value: Any, rows: int | None = None, columns: int | None =
     if array.ndim > 2:
         raise InputError(f"{name} has {array.ndim} dimensions. Give a matrix.")
     if array.ndim < 2:
-        is_column = rows == array.size and columns in (None, 1)
+        is_column = (rows, columns) in ((array.size, None), (array.size, 1), (None, 1))
         array = array.reshape((-1, 1) if is_column else (1, -1))
     if rows not in (None, array.shape[0]) or columns not in (None, array.shape[1]):
         if rows is not None and columns is not None:
@@ -132,6 +147,16 @@ def integer(name: str, value: Any, *, least: int = 1, most: int | None = None) -
         span = f"at least {least}" if most is None else f"between {least} and {most}"
         raise InputError(f"{name} is {whole} but must be {span}.")
     return whole
+
+
+def indices(name: str, value: Any, count: int) -> list[int]:
+    """Return distinct indices below `count`."""
+    if not isinstance(value, Iterable) or isinstance(value, str):
+        raise InputError(f"{name} is {value!r:.60}. Give a list of indices.")
+    listed = [integer(name, index, least=0, most=count - 1) for index in value]
+    if len(set(listed)) < len(listed):
+        raise InputError(f"{name} is {listed}, with a repeat. List each index once.")
+    return listed
 
 
 def choice(name: str, value: Any, options: Iterable[str]) -> str:

@@ -22,7 +22,7 @@ A, B, C = [[0, 1], [2, -1]], [[0], [1]], [[1, 0]]
         ((A, [[0, 1]], C), "B is 1×2 but must have 2 rows. Is it transposed"),
         ((A, [[1j], [0]], C), "B has complex entries"),
         ((A, B, [[1, 0, 0]]), "C is 1×3 but must have 2 columns"),
-        ((A, B, "1 0"), "C must hold numbers"),
+        ((A, B, "one"), "C has 'one' in row 1"),
         ((A, B, None), "C must hold numbers"),
         ((A, [], C), "B is empty"),
         ((A, B, C, -1), "dt is -1"),
