@@ -1,4 +1,4 @@
-"""Find the panels, exercises and ledgers of all chapters, so that no list needs keeping."""
+"""Find the panels, exercises, ledgers and studies of all chapters, so that no list needs keeping."""
 
 import inspect
 import pkgutil
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from .exercise import Exercise
 from .ledger import Ledger
+from .study import Study
 
 if TYPE_CHECKING:
     from .panel import Panel
@@ -35,6 +36,10 @@ def exercises() -> dict[str, Exercise]:
 def ledgers() -> dict[str, Ledger]:
     """Each paper's ledger, by the name of its file in data/published/."""
     return {m.paper: m for _, _, m in _members("claims") if isinstance(m, Ledger)}
+
+
+def studies() -> dict[str, Study]:
+    return {m.name: m for _, _, m in _members("trials") if isinstance(m, Study)}
 
 
 def _members(module: str) -> Iterator[tuple[str, str, Any]]:

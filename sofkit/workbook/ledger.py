@@ -93,7 +93,7 @@ class Ledger:
         """Published beside ours, for the keys that start so. Raises if one of them fails."""
         header = ["Item", "Published", "Ours", "Status"]
         rows = [
-            [claim.what, claim.published, claim.finding.ours, _status(claim)]
+            [claim.what, claim.published, claim.finding.ours, status_text(claim)]
             for claim in self._recheck(prefixes)
         ]
         return Table(header, rows)
@@ -103,7 +103,7 @@ class Ledger:
         claims = self._recheck(())
         counts = Counter(claim.status for claim in claims)
         total = ", ".join(f"{counts[status]} {status}" for status in STATUSES if counts[status])
-        rows = [[claim.what, claim.source, _status(claim), claim.note] for claim in claims]
+        rows = [[claim.what, claim.source, status_text(claim), claim.note] for claim in claims]
         rows.append([f"All {len(claims)} claims hold", "", "", total])
         return Table(["Item", "Source", "Status", "Note"], rows)
 
@@ -120,12 +120,12 @@ class Ledger:
 
 def failure(claim: Claim) -> str:
     return (
-        f"{claim.what} ({claim.key}) is no longer '{_status(claim)}': published "
+        f"{claim.what} ({claim.key}) is no longer '{status_text(claim)}': published "
         f"{format_value(claim.published, 8)}, ours {format_value(claim.finding.ours, 8)}."
     )
 
 
-def _status(claim: Claim) -> str:
+def status_text(claim: Claim) -> str:
     if claim.status == "reproduced" and claim.tolerance:
         return f"reproduced to {claim.tolerance:g}"
     return claim.status

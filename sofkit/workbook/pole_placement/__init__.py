@@ -1,0 +1,1 @@
+"""Chapter 2: pole placement, after Yang and Orsi."""
