@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .plant import Plant
     from .second_order.count import count_unstable
     from .second_order.plant import SecondOrderPlant
+    from .workbook.own_plant.explorer import explore
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "augmentation",
     "count_unstable",
     "examples",
+    "explore",
     "extend",
     "guaranteed_cost",
     "load",
@@ -54,6 +56,7 @@ _HOMES = {
     "adp": "methods.adp",
     "augmentation": "methods.augmentation",
     "count_unstable": "second_order.count",
+    "explore": "workbook.own_plant.explorer",
     "extend": "extension",
     "guaranteed_cost": "methods.guaranteed_cost",
     "load": "files",

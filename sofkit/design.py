@@ -27,6 +27,14 @@ class Model(Protocol):
     def closed_loop(self, K: Any = None) -> Any: ...
 
 
+def gain_columns(plant: Model) -> list[str]:
+    """Names of the signals that K multiplies; a second-order plant's include the velocities."""
+    names = list(plant.output_names)
+    return (
+        names if plant.gain_shape[-1] == len(names) else names + [f"d/dt {name}" for name in names]
+    )
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Design:
     """A gain for u = +Ky, with the verdict on it. Design functions make these.
@@ -86,16 +94,13 @@ class Design:
     def _repr_html_(self) -> str:
         headline = [self.status.replace("_", " "), self.message]
         summary = html_table(["Design", ""], [headline, *self._facts().items()])
-        columns = list(self.plant.output_names)
-        if self.K.shape[-1] == 2 * len(columns):
-            columns += [f"d/dt {name}" for name in columns]
         gains = self.K.reshape(-1, *self.K.shape[-2:])
         rows = [
             [f"mode {mode}: {name}" if self.K.ndim == 3 else name, *row]
             for mode, gain in enumerate(gains)
             for name, row in zip(self.plant.input_names, gain, strict=True)
         ]
-        return summary + html_table(["K", *columns], rows)
+        return summary + html_table(["K", *gain_columns(self.plant)], rows)
 
     @classmethod
     def judge(

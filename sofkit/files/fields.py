@@ -52,7 +52,8 @@ def from_fields(content: Fields) -> Any:
     if missing:
         found = ", ".join(list(content)[:12]) or "nothing"
         raise InputError(
-            f"{', '.join(missing)} not found; it holds {found}. A plant needs {', '.join(REQUIRED[kind])}."
+            f"{', '.join(missing)} not found; it holds {found}. "
+            f"A plant needs {', '.join(REQUIRED[kind])}."
         )
     values = {name: _matrix(name, _get(content, name)) for name in REQUIRED[kind]}
     for name in (field.name for field in fields(KINDS[kind]) if field.name.endswith("_names")):

@@ -10,6 +10,7 @@ import scipy.sparse as sparse
 from .. import checks
 from ..analysis import Verdict
 from ..checks import Array, InputError
+from ..design import gain_columns
 from ..plant import Plant
 from .pencil import is_singular
 
@@ -124,7 +125,7 @@ class SecondOrderPlant:
             np.vstack([0 * self.B, np.linalg.solve(M, self.B)]),
             np.kron(np.eye(2), self.C),
             input_names=self.input_names,
-            output_names=[*self.output_names, *(f"d/dt {name}" for name in self.output_names)],
+            output_names=gain_columns(self),
         )
 
     def poles(self, K: Any = None) -> Array:

@@ -31,8 +31,7 @@ class Feedback:
 
     def _repr_html_(self) -> str:
         colour = {"correct": style.TARGET, "wrong": style.PUBLISHED, "unsolved": style.OPEN_LOOP}
-        css = f"border-left:4px solid {colour[self.state]};padding:4px 8px"
-        return f'<div style="{css}">{escape(repr(self))}</div>'
+        return f'<div style="{style.note(colour[self.state])}">{escape(repr(self))}</div>'
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Exercise:
             answer = _watched(answer) if callable(answer) else answer
             return Feedback("correct", self.check(answer))
         except Unsolved:
-            return Feedback("unsolved", "Replace each ... with your answer and run the cell again.")
+            return Feedback("unsolved", "Replace each ... in the starter cell, and run it.")
         except (Wrong, InputError) as explanation:
             return Feedback("wrong", str(explanation))
 

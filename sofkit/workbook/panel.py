@@ -36,8 +36,10 @@ class Panel:
         *,
         height: float = 3.3,
         slow: bool = False,
+        code: Callable[[Any], str] | None = None,
     ) -> None:
         self.title, self.solve, self.view, self.slow = title, solve, view, slow
+        self._code = code
         self.controls = {control.name: control for control in controls}
         self.canvas = Canvas(height)
         with self.canvas.styled():
@@ -60,6 +62,11 @@ class Panel:
     @property
     def settings(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
+
+    @property
+    def code(self) -> str:
+        """The Python that repeats the current result, if this panel offers it."""
+        return self._code(self.result) if self._code and self.result is not None else ""
 
     def set(self, **settings: Any) -> "Panel":
         """Move several controls, then update once."""
@@ -91,7 +98,7 @@ class Panel:
     def still(self) -> bytes:
         """The picture with its caption and settings, for readers without a kernel."""
         settings = ";  ".join(map(str, self.controls.values()))
-        return png(with_caption(self._pixels, self.caption, f"Settings:  {settings}"))
+        return png(with_caption(self._pixels, self.caption, self.code, f"Settings:  {settings}"))
 
     def _changed(self, _: Any) -> None:
         if not self._setting:
@@ -119,13 +126,12 @@ class Panel:
     def _show(self, caption: str, colour: str) -> None:
         self.image.value = jpeg(self._pixels)
         self.caption = caption
-        self._say(caption, colour)
+        self._say(caption, colour, self.code)
 
-    def _say(self, text: str, colour: str) -> None:
-        css = "min-height:3.9em;line-height:1.3;font-size:14px;padding-left:8px"
-        self.status.value = (
-            f'<div role="status" style="{css};border-left:4px solid {colour}">{escape(text)}</div>'
-        )
+    def _say(self, text: str, colour: str, code: str = "") -> None:
+        css = f"min-height:3.9em;{style.note(colour)}"
+        code = code and f'<br><code style="user-select:all">{escape(code)}</code>'
+        self.status.value = f'<div role="status" style="{css}">{escape(text)}{code}</div>'
 
     def _lay_out(self) -> Any:
         controls = [control.widget for control in self.controls.values()]

@@ -29,10 +29,10 @@ def figure(alt: str, height: float = 3.3) -> Iterator[Canvas]:
         display(Image(png(canvas.pixels()), alt=alt))
 
 
-def legend_above(ax: Axes, columns: int = 2) -> None:
+def legend_above(ax: Axes, columns: int = 2, **options: Any) -> None:
     """A legend in the place of a title, where no moving curve can run into it."""
     spacing = {"borderaxespad": 0, "columnspacing": 0.9, "handlelength": 1.3, "handletextpad": 0.4}
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, **spacing)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=columns, **spacing, **options)
 
 
 def box(ax: Axes, centre: tuple[float, float], size: tuple[float, float], text: str) -> None:
@@ -72,6 +72,21 @@ class PoleMap:
         points = np.concatenate([open_loop, closed_loop, also, [1 if self.discrete else 0]])
         height = max(np.abs(points.imag).max(), 0.1 * np.ptp(points.real))
         self.canvas.fit(self.ax, x=points.real, y=[-height, height])
+
+
+class GainMap:
+    """The plane of two gains, green where they stabilise. `k1` and `k2` are its grid."""
+
+    def __init__(self, canvas: Canvas, ax: Axes, extent: tuple[float, float, float, float]) -> None:
+        self.k1, self.k2 = np.meshgrid(np.linspace(*extent[:2], 301), np.linspace(*extent[2:], 301))
+        look: Any = {"origin": "lower", "aspect": "auto", "cmap": "Greens", "vmin": 0, "vmax": 2}
+        self.region = canvas.live(ax.imshow(self.k1, extent=extent, **look))
+        self.marks = canvas.line(ax, "x", color="black", ms=9, mew=2)
+        ax.set(xlabel="gain $k_1$", ylabel="gain $k_2$", title="stabilising gains")
+
+    def show(self, stable: Array, gains: Any) -> None:
+        self.region.set_data(stable)
+        self.marks.set_data(*np.reshape(gains, (-1, 2)).T)
 
 
 class Traces:

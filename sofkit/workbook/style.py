@@ -31,6 +31,11 @@ SETTINGS: Any = {
 }
 
 
+def note(colour: str) -> str:
+    """CSS for a remark with a coloured edge. It inherits the text colour, so it suits any theme."""
+    return f"border-left:4px solid {colour};padding:0 8px;line-height:1.3;font-size:14px"
+
+
 def literal(text: str) -> str:
     """A user's text as a plot label: matplotlib would typeset $…$ and hide a leading _."""
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")

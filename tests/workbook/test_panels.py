@@ -1,9 +1,12 @@
 import io
+from functools import partial
 
 import numpy as np
 import pytest
 from PIL import Image
 
+import sofkit
+from sofkit import examples
 from sofkit.workbook import catalogue
 from sofkit.workbook.canvas import Canvas
 from sofkit.workbook.controls import Slider
@@ -11,7 +14,15 @@ from sofkit.workbook.guaranteed_cost.panels import hard_tank_panel, motor_panel
 from sofkit.workbook.panel import Panel
 from sofkit.workbook.plots import Traces
 
-PANELS = catalogue.panels()
+PANELS = catalogue.panels() | {
+    f"explore {plant!r}": partial(sofkit.explore, plant)
+    for plant in (
+        examples.dc_motor(),
+        examples.garcia(),
+        examples.two_modes(1),
+        examples.spring_mass_chain(200),
+    )
+}
 
 
 def ink(panel):

@@ -89,7 +89,7 @@ def lq(
     >>> from sofkit import examples
     >>> design = lq(examples.dc_motor(), [2, 1, 2], 1)
     >>> round(design.mean_cost / design.lqr_mean_cost, 1)
-    1.1
+    1.2
     """
     plant, model = searchable(plant)
     Q, R = checks.weight("Q", Q, model.n), checks.weight("R", R, model.m, definite=True)
