@@ -46,6 +46,9 @@ def stability(A: Array, discrete: bool) -> Verdict:
         measure = "1 − ρ =" if discrete else "margin"
         return Verdict(True, margin, f"The closed loop is stable ({measure} {margin:.3g}).")
     worst = format_number(poles[margins.argmin()])
+    if margin > 0:
+        text = f"The closed loop may not be stable: beside its fastest pole, {worst} is lost in rounding."
+        return Verdict(False, margin, text)
     return Verdict(False, margin, f"The closed loop is not stable: it has a pole at {worst}.")
 
 

@@ -38,9 +38,10 @@ def extend(plant: Any, *, integrate: bool | Sequence[int] = False, order: int = 
     count, memory = len(outputs), np.eye(order)
     A = scipy.linalg.block_diag(plant.A, np.eye(count) * plant.discrete, 0 * memory)
     A[plant.n : plant.n + count, : plant.n] = plant.C[outputs] * (plant.dt or 1)
+    taken = sum(name.startswith("to z") for name in plant.input_names)
     integrals, states = (
         [f"∫ {plant.output_names[i]}" for i in outputs],
-        [f"z{i}" for i in range(order)],
+        [f"z{taken + i}" for i in range(order)],
     )
     return Plant(
         A,

@@ -147,7 +147,8 @@ def as_plant(plant: Any) -> Plant:
     if not all(hasattr(plant, name) for name in ("A", "B", "C", "D", "dt", "state_labels")):
         raise InputError(
             f"plant is a {type(plant).__name__}, but this function needs a sofkit.Plant or a "
-            "python-control StateSpace. Use Plant(A, B, C), or control.ss(system)."
+            "python-control StateSpace. Use Plant(A, B, C), control.ss(system), or first_order() "
+            "of a second-order plant."
         )
     if np.any(checks.real_array("D", plant.D) != 0):
         raise InputError(

@@ -39,7 +39,7 @@ np.set_printoptions(precision=4, suppress=True)
 #
 # $$ s^3 - f_3 s^2 - f_2 s - (2 + f_1). $$
 #
-# Each coefficient has a gain of its own, so choose any poles you like and read off the gains. That works for every *controllable* plant, by linear algebra alone:
+# Each coefficient has a gain of its own, so choose any poles you like and read off the gains. That works for every *controllable* plant, one whose input can reach all its motions, by linear algebra alone:
 
 # %% slideshow={"slide_type": "-"} tags=["setup"]
 A = np.array([[0, 1, 0], [0, 0, 1], [2, 0, 0]])
@@ -66,11 +66,11 @@ panels.map_panel()
 # %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** No. Green marks the stabilising gains, and the cross is yours. Move both sliders to $-1.5$, and two poles cross into the shaded half-plane. The green set is **not convex, and not even connected**.
 #
-# - A search that improves the gain in small steps cannot leave its island. On the small one it would never learn that much faster loops exist.
+# - A search that improves the gain in small steps cannot leave its island. It would never even learn that another exists.
 # - Raise $a$, and the small island shrinks. A search can miss it altogether. Lower $a$ to 1.4, and the islands merge.
-# - With either sensor off, no gain works at all: the green never touches the axes.
+# - With either sensor off, no gain works at all: the small island's tips come up to the axes, but no gain on an axis stabilises.
 #
-# With two gains we can draw the map. With twenty we cannot, and several versions of the problem are NP-hard. So no method is both fast and certain. Each one in this workbook is a well-informed attempt, followed by a check.
+# With two gains we can draw the map. With twenty we cannot, and several versions of the problem are *NP-hard*, which means that no method is expected to be both fast and certain. Each one in this workbook is a well-informed attempt, followed by a check.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 0.3 The library in one call

@@ -75,10 +75,10 @@ sofkit.place(plant, targets)
 # $J^H$ is the conjugate transpose.
 
 # %% [markdown] slideshow={"slide_type": "-"}
-# Differentiating once more brings in the change of the eigenvectors. If $P$ and $Q$ are $X^{-1}\, dA_{cl}\, X$ for two gains
+# Differentiating once more brings in the change of the eigenvectors. If $U$ and $V$ are $X^{-1}\, dA_{cl}\, X$ for two gains
 # $a$ and $b$, then
 #
-# $$ \frac{\partial^2 \lambda_i}{\partial a\, \partial b} = \sum_{j \ne i} \frac{P_{ij} Q_{ji} + P_{ji} Q_{ij}}{\lambda_i - \lambda_j}. \tag{6} $$
+# $$ \frac{\partial^2 \lambda_i}{\partial a\, \partial b} = \sum_{j \ne i} \frac{U_{ij} V_{ji} + U_{ji} V_{ij}}{\lambda_i - \lambda_j}. \tag{6} $$
 #
 # Note the denominator: trouble starts when two poles come close.
 
@@ -95,7 +95,7 @@ panels.collision_panel()
 
 # %% [markdown] slideshow={"slide_type": "-"}
 # **What to see.** They speed up without limit, meet at $k = -1$ and leave at right angles. There $f$ has no derivative. A search
-# rarely lands exactly on such a point, but it has to cross the creases that they make in the cost.
+# rarely lands exactly on such a point, but it has to cross the sharp folds, or *creases*, that they make in the cost.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 2.3 Trust regions
@@ -104,7 +104,7 @@ panels.collision_panel()
 #
 # $$ \min_d\; f + g^\top d + \tfrac12 d^\top H d \qquad \text{subject to } \lVert d \rVert \le \Delta. \tag{2} $$
 #
-# **Newton's** method takes the true Hessian $H$ from (6) and (8). **Levenberg–Marquardt** (LM) takes $H = \mathrm{Re}(J^H J)$, which needs
+# **Newton's** method takes the true Hessian, $H = \mathrm{Re}(J^H J + \sum_i \bar r_i \nabla^2 \lambda_i)$, equation (8), with the second derivatives (6). **Levenberg–Marquardt** (LM) takes $H = \mathrm{Re}(J^H J)$, which needs
 # first derivatives only and is exact where $r = 0$. The solution of (2) is $d = -(H + \mu I)^{-1} g$, with the least $\mu \ge 0$ that makes
 # $H + \mu I$ semidefinite and the step short enough. (If $g$ has no part along the most negative curvature, the *hard case*, a move in
 # that direction is added.) Then compare what we gained with what the model promised, equation (3):
@@ -130,7 +130,7 @@ panels.landscape_panel()
 # %% [markdown] slideshow={"slide_type": "-"}
 # **What to see.** The circle doubles while the model holds, and collapses after a step that overshoots the valley. Near the star the steps
 # stay inside it, and the error plunges. A largest radius of 0.2 makes the same trip a crawl. Now **break it**: start from $(2.5, 1)$.
-# LM stops at an error of 2.7, in a local minimum on a crease. The **repair** is simply to start elsewhere; the paper allows five random starts.
+# LM stops at an error of 2.7, in a local minimum beside a crease, too narrow for this map to show. The **repair** is simply to start elsewhere; the paper allows five random starts.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ### The last steps
@@ -183,8 +183,8 @@ panels.targets_panel()
 # %% [markdown] slideshow={"slide_type": "-"}
 # **What to see.** Two real poles must first collide to become the complex pair. Any one gain can go. With two gone, the method returns its
 # best fit and says why it failed. The solution is far from unique: LM ends at $\lVert K \rVert = 33.5$ and *auto*, which section 2.6 explains, at 13.1.
-# Push all three targets to the far left and the pair's imaginary part to 8: the gain runs into the hundreds, and LM, at no more than 5 per step,
-# uses up the panel's 200 steps.
+# Push all three targets to the far left and the pair's imaginary part to 8: LM's gain runs into the hundreds, at no more than 5 per step,
+# until the panel's 200 steps are used up. *auto* does it with $\lVert K \rVert = 66$.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 2.5 How many gains are enough?
@@ -208,7 +208,7 @@ figures.conditions()
 #
 # The paper draws $A$, $B$, $C$ and the start from the standard normal distribution. Its targets are the eigenvalues of another such matrix, shifted until the
 # rightmost has the real part $-0.1$. A problem is solved at a pole error of $10^{-3}$, within five starts of 2,000 steps (Table I, where Kimura's condition holds)
-# or 5,000 (Table II, where $mp = n + 1$). We cannot have its 1,000 problems per size, so we draw our own. A small sample runs now:
+# or 5,000 (Table II, where $mp = n + 1$). We cannot have its 1,000 problems per size, so we draw our own. Sizes are written $(n, m, p)$, or $n$-$m$-$p$. A small sample runs now:
 
 # %% slideshow={"slide_type": "-"}
 study.sample(["lm 3-2-2", "newton 3-2-2", "lm 6-4-3", "lm 5-3-2", "auto 9-2-5"], count=10)
@@ -223,7 +223,7 @@ figures.success_rates()
 # %% [markdown] slideshow={"slide_type": "-"}
 # The paper's picture holds. Success falls as the spare gains run out, and the cheaper LM does at least as well as Newton. We call a published rate
 # reproduced if it lies in our interval, allowing for its rounding, and a mean number of steps if it is within a factor of 2. Eleven of the twelve rates pass; Newton at (6, 4, 3) just misses, with 3 failures
-# in 200. Four of the means are lower than the paper's. A few slow problems dominate them, and the paper may charge a stalled start its full cap.
+# in 200. Four of the means are less than half the paper's. A few slow problems dominate them, and the paper may charge a stalled start its full cap.
 
 # %%
 ledger.show("rate/newton", "rate/lm")
@@ -261,15 +261,15 @@ ledger.show("table III")
 # targets. Three more ideas make that reliable.
 #
 # 1. **Let the gain pass through infinity.** Write $I - KG = \begin{bmatrix} I & -K \end{bmatrix} \begin{bmatrix} I \\ G \end{bmatrix}$, and search over any
-#    $W = \begin{bmatrix} W_1 & W_2 \end{bmatrix}$ with orthonormal rows in the place of the first factor. The gain is $K = -W_1^{-1} W_2$. A search over $K$ often chases a valley to
+#    $W = \begin{bmatrix} W_1 & W_2 \end{bmatrix}$ with orthonormal rows in the place of the first factor. The gain is $K = -W_1^{-1} W_2$, and the target polynomial is multiplied by $\det W_1$. A search over $K$ often chases a valley to
 #    infinity; for $W$ that is an ordinary point, with the solution just beyond.
 # 2. **Whiten the equations**: recombine them so that none nearly repeats another.
 # 3. **Restart often.** A run takes only about ten steps.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # This **determinant method** tends to find large gains, which amplify noise and saturate actuators. So the default, *auto*, collects six solutions and slides the
-# smallest ones along the solution surface, downhill in $\lVert K \rVert$. On the paper's hardest size it solved every problem of the study above; the paper's best
-# rate there is 89%. Compare the gains on problem no. 9:
+# smallest ones along the solution surface, downhill in $\lVert K \rVert$. On the paper's hardest size it solved every problem of the study above; the best
+# rate in the paper, that of the homotopy method, is 89%. Compare the gains on problem no. 9:
 
 # %% slideshow={"slide_type": "-"} tags=["setup"]
 chain, chain_targets = sofkit.examples.lee_wang_koh(), [-3, -4, -5, -2 + 2j, -2 - 2j]

@@ -47,7 +47,7 @@ chain = sofkit.examples.spring_mass_chain(100)
 #
 # $$ P(s) = M s^2 + (D + B F_2 C)\, s + (K + B F_1 C). \tag{3.1} $$
 #
-# In our chain, the paper's Example 5.3, every mass is 0.1, every spring 1 and every damper 0.01, except the first, which is $-0.25$. The first
+# In our chain, the paper's Example 5.3, every mass is 0.1, every spring 1 and every damper, which ties its mass to the ground, 0.01, except the first, which is $-0.25$. The first
 # spring is tied to a wall. Equation and figure numbers are the paper's; its images are missing from our text, so the figures are redrawn.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -74,7 +74,7 @@ panels.animation_panel()
 #
 # $$ (V^\top M V)\, \ddot z + (V^\top D V)\, \dot z + (V^\top K V)\, z = V^\top B u, \qquad y = CVz. \tag{4.1} $$
 #
-# This is again a structure, of *order* $n$. The vectors $V^\top r_j$ satisfy its recurrence too, so its first $n$ moments are those of the full model.
+# This is again a structure, of *order* $n$. (The library's `plant.n` is always the number of coordinates, so $N$ for the full model.) The vectors $V^\top r_j$ satisfy its recurrence too, so its first $n$ moments are those of the full model.
 
 # %% slideshow={"slide_type": "slide"}
 plant = sofkit.examples.five_masses()  # the paper's Example 5.1
@@ -106,7 +106,8 @@ panels.moments_panel()
 
 # %% [markdown] slideshow={"slide_type": "-"}
 # **What to see.** Only at low frequencies: moments are local information. The order-3 model knows that the chain is unstable, but puts the resonance at 1.21. To find the root to about
-# 0.01 takes order 70. Move $s_0$ to 4, and order 30 gets all three digits. **Expand near where the trouble is.**
+# 0.01 takes order 70. Move $s_0$ to 4, and order 30 is within 0.001. **The expansion point decides what the model is good at.** A real $s_0$ about
+# the size of the troublesome frequency suits this chain: its basis vectors die away within a few masses, as the unstable mode does.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 4.3 Design: make the outputs the state
@@ -129,13 +130,14 @@ ledger.show("5.1/reduced")
 #
 # **Riccati**, our default, is the ordinary LQR for (4.3), with a weight $Q$ on $(y, \dot y)$ and $R$ on $u$. It is sure to stabilise the reduced model.
 #
-# **The paper's (4.4)** avoids the Riccati equation. It takes the cost-to-go in the form
+# **The paper's design**, its equation (4.4), avoids solving a Riccati equation. It takes the cost-to-go in the form
 # $(\tilde D y + \tilde M \dot y)^\top P_2 (\tilde D y + \tilde M \dot y) + \dot y^\top \tilde M^\top P_1 \tilde M \dot y$, for which the optimal gain is
 #
 # $$ F_1 = R^{-1} \tilde B^\top P_2 \tilde D, \qquad F_2 = R^{-1} \tilde B^\top (P_1 + P_2) \tilde M. $$
 #
-# In the Riccati equation for $P_1$ and $P_2$ it replaces the three quadratic terms by free matrices, and asks $P_1$ and $P_2$ to be block diagonal in the singular vectors of $\tilde B$.
-# What remains is linear, but it has lost the guarantee of stability, and in Example 5.1 it has no exact solution. We solve it by least squares, with identity weights since the paper gives none.
+# The Riccati equation for $P_1$ and $P_2$ has three distinct blocks, each with one quadratic term such as $P_2 \tilde B R^{-1} \tilde B^\top P_2$.
+# The paper replaces the first factor of each by a free matrix, and asks $P_1$ and $P_2$ to be block diagonal in the singular vectors of $\tilde B$.
+# What remains, (4.4), is linear, but it has lost the guarantee of stability, and in Example 5.1 it has no exact solution. We solve it by least squares, with identity weights since the paper gives none.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 4.4 Check: count the roots
@@ -238,7 +240,7 @@ panels.design_panel()
 panels.multiple_panel()
 
 # %% [markdown] slideshow={"slide_type": "-"}
-# **What to see.** The chain is stable from 0.2 to 1.6 times the gain, unstable from there to 6.3, and then stable again. The stabilising gains are not a connected set.
+# **What to see.** The chain is stable from just above 0.2 to 1.6 times the gain, unstable from there to 6.3, and then stable again. The stabilising gains are not a connected set.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 4.7 Ten thousand masses
@@ -361,7 +363,7 @@ ledger.summary()
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## Summary
 #
-# - A few sparse solves give a small structure with the same moments. It is accurate near the expansion point, and only there.
+# - A few sparse solves give a small structure with the same moments. What it gets right depends on the expansion point.
 # - With as many coordinates as outputs, state feedback for the small model is output feedback for the large one.
 # - A design for the reduced model guarantees nothing. Only a check on the full model does.
 # - The argument principle makes that check cheap. With a fixed step it gives wrong counts without warning.

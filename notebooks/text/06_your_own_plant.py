@@ -159,7 +159,7 @@ compare(sofkit.examples.five_masses())
 compare(sofkit.examples.two_modes(1))
 
 # %% [markdown] slideshow={"slide_type": "slide"}
-# **How to read them.** `lq` always has the lowest cost, since that is what it minimises, but not always the largest margin. `place` fails on both plants, which have no more gains than poles. The times include loading a solver on its first use. The other methods earn their place by what they
+# **How to read them.** `lq` has the lowest cost in every table here, since that is what it minimises, but not always the largest margin. `place` fails on the motor and on Garcia's plant, which have no more gains than poles. The times include loading a solver on its first use. The other methods earn their place by what they
 # offer beyond a gain: a cost promised in advance, exact poles, a choice of sensors, a size that no dense method can handle, or a theory of why the gain exists.
 #
 # Whichever you use, a linear model's stability is only the first test. Look at the gain's size against your actuators, at the margin against your model's errors, and simulate with `design.closed_loop()`.
@@ -219,6 +219,8 @@ exercises.two_sensors(...)
 # <details><summary>Solution</summary>
 #
 # ```python
+# from itertools import combinations
+#
 # f16 = sofkit.examples.f16()
 #
 # def cost(pair):
@@ -247,7 +249,7 @@ exercises.which_failure(...)
 # exercises.which_failure(sofkit.stabilize(mass, time_limit=1).status)
 # ```
 #
-# sofkit says "impossible" only for an unstable pole that no gain moves. Here both poles move; they just never both move left.
+# sofkit says "impossible" only for an offending pole that no gain moves. Here both poles move; they just never both move left.
 #
 # </details>
 

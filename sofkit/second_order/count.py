@@ -107,7 +107,7 @@ def count_unstable(
         try:
             if is_singular(coefficients[2]):
                 raise winding.Undecided(
-                    "The stiffness is singular, as in a free-floating structure: a root lies at 0."
+                    "A root lies at 0, as for an integrator or a free-floating structure (singular K)."
                 )
             if uniform:
                 contour = _evenly_spaced(radius, step, budget)

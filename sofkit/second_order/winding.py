@@ -92,4 +92,7 @@ class _Probe:
 
 
 def _on_the_axis(s: complex) -> str:
-    return f"A root lies on the imaginary axis, or within rounding of it, at ±{abs(s):.6g}j."
+    return (
+        f"A root lies on the imaginary axis near ±{abs(s):.6g}j, or the model is so ill-conditioned "
+        "that rounding hides on which side it lies."
+    )

@@ -79,6 +79,7 @@ def test_honest_failures():
     hidden = Plant(np.diag([-0.1, 1]), [0, 1], [1, 1])
     assert stabilize(hidden).success
     assert stabilize(hidden, margin=0.2).status == "impossible"
+    assert "margin below 0.1" in stabilize(hidden, margin=0.2).message
     assert stabilize(MOTOR, margin=50, time_limit=0.2).status == "not_found"
     assert lq(MOTOR, 1, 1, mask=[[1, 0]]).status == "impossible"
     with pytest.raises(ValueError, match="margin is 1, but in discrete time"):
@@ -160,3 +161,8 @@ def test_an_integrator_makes_a_pi_controller(dt):
     pi = design.K[0, 0] + design.K[0, 1] * control.tf(dt or 1, [1, -bool(dt)], dt)
     poles = control.feedback(control.tf(plant.closed_loop()), pi, sign=1).poles()
     np.testing.assert_allclose(np.sort(poles.real), np.sort(design.requested.real), atol=1e-6)
+
+
+def test_lq_says_when_there_is_no_optimum():
+    plant = Plant(DOUBLE_INTEGRATOR.A, DOUBLE_INTEGRATOR.B, np.eye(2))
+    assert "no optimum" in lq(plant, [0, 1], 1).message

@@ -172,3 +172,10 @@ def test_a_slow_pole_is_not_lost_beside_a_fast_one():
 def test_bad_input_names_the_argument(change, message):
     with pytest.raises(ValueError, match=message):
         place(**{"plant": SMALL, "poles": [-1, -2, -3]} | change)
+
+
+def test_a_fixed_mode_is_found_beside_a_very_fast_pole():
+    assert (
+        place(Plant(np.diag([1, -1e6]), [0, 1], [0, 1]), [-1, -1e6], starts=2).status
+        == "impossible"
+    )

@@ -118,12 +118,15 @@ def lq(
                 if model.stability(loop.gain(free)).passed:
                     ends.append((objective(free)[0], free))
     best = min(ends, key=lambda end: end[0])[1] if ends else search.best
+    note = "The time limit ended the descent." if ends and search.late else ""
+    if ends and loop.rate(best) > -1e-8 * loop.pace:
+        note = "The cost falls as a pole nears the boundary, so there is no optimum. Let Q see that pole."
     design = LqDesign.judge(
         plant,
         loop.gain(best),
         method="lq",
         proof=lambda: None,
-        note="The time limit ended the descent." if ends and search.late else "",
+        note=note,
         advice=failure_advice(search),
         history=[np.exp(value) / model.n / loop.modes for value, _ in ends],
         iterations=search.steps,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ... import checks
-from ...analysis import Verdict
+from ...analysis import Verdict, pole_margins
 from ...checks import Array, InputError, Seed
 from ...design import Design
 from ...fixed_modes import unstable_fixed_mode
@@ -137,4 +137,7 @@ def _obstruction(model: Plant | JumpPlant, mask: Array, margin: float) -> str | 
     if isinstance(model, JumpPlant):
         return model.obstruction(mask)
     mode = unstable_fixed_mode(model.A, model.B, model.C, mask, model.discrete, margin)
-    return None if mode is None else str(mode)
+    if mode is None:
+        return None
+    most = pole_margins(np.array(mode.pole), model.discrete)
+    return f"{mode} Or ask for a margin below {most:.3g}." if margin >= most > 0 else str(mode)

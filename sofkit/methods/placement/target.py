@@ -65,7 +65,7 @@ class Target:
         """Describe a mode that cannot move and is not among the targets."""
         open_loop = self.plant.poles()
         # A repeated open-loop pole is known only roughly, hence the generous distance.
-        unwanted = np.abs(open_loop[:, None] - self.poles).min(axis=1) > 100 * self.allowed.max()
+        unwanted = (np.abs(open_loop[:, None] - self.poles) > 100 * self.allowed).all(axis=1)
         for mode in fixed_modes(
             self.plant.A, self.plant.B, self.plant.C, mask, open_loop[unwanted]
         ):

@@ -31,6 +31,8 @@ def winding_number(function: Any) -> str:
         answer = function(np.polyval(np.poly(roots), circle))
         if matches(answer, 2 * np.pi * inside):
             raise Wrong("That is the angle. Divide by 2π to count turns.")
+        if matches(answer, 2 * inside):
+            raise Wrong("This path is the whole loop, not its upper half, so a root adds 2π.")
         if not matches(answer, inside):
             raise Wrong(
                 "The two ends alone cannot tell. Add up the small changes between neighbours."
@@ -54,5 +56,5 @@ def long_chain(answer: Any) -> str:
     shift = checks.number("your expansion point", answer, least=0)
     design = reduced_design(examples.spring_mass_chain(3000), shift=shift, retry=False)
     if not design.success:
-        raise Wrong("That design fails its check. Move further from 0, towards the unstable mode.")
+        raise Wrong("That design fails its check. Move further from 0.")
     return "The same gain works for any long chain, since the far end hardly affects this basis."

@@ -21,7 +21,7 @@ def contour() -> None:
         whole, near, winding = canvas.axes(3, width_ratios=[0.8, 0.9, 1.3])
         for ax in (whole, near):
             ax.add_patch(Wedge((0, 0), radius, -90, 90, fc=style.UNSTABLE, ec="black", lw=1.5))
-            ax.plot(poles.real, poles.imag, "x", mew=2)
+            ax.plot(poles.real, poles.imag, "o", color=style.OPEN_LOOP, mfc="none")
             ax.set(xlabel="real part", ylabel="imaginary part")
         wire(whole, [0, 0], [25, 15])
         whole.set(title="Figure 1", xlim=(-15, 45), ylim=(-45, 45))
@@ -72,7 +72,7 @@ def chain() -> None:
     gains = {
         "printed gain": (printed_gain(3), {"color": style.PUBLISHED, "ls": "--"}),
         "Riccati": (design(3, "riccati").K, {"color": style.OURS}),
-        "equation (4.4)": (design(3, "least_squares").K, {"color": style.TARGET, "ls": "-."}),
+        "(4.4), unstructured": (design(3, "least_squares").K, {"color": style.TARGET, "ls": "-."}),
     }
     with figure("Figure 6: the chain's displacement in open and closed loop") as canvas:
         left, right = canvas.axes(2)

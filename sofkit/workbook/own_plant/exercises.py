@@ -27,7 +27,7 @@ def pendulum(answer: Any) -> str:
 def faster_pendulum(answer: Any) -> str:
     plant = extend(Plant([[0, 1], [9, -0.5]], [0, 2], [1, 0]), order=1)
     verdict = plant.stability(checks.matrix("your gain", answer, 2, 2))
-    if verdict.margin < 2:
+    if verdict.margin < 2 - 1e-4:
         raise Wrong(f"{verdict.text} Ask for margin=2 on the plant with one controller state.")
     return "That controller is a lead compensator: its state estimates the angular velocity."
 
@@ -52,7 +52,10 @@ def two_sensors(answer: Any) -> str:
 
 @exercise(mistake="impossible")
 def which_failure(answer: Any) -> str:
-    if checks.choice("your answer", answer, ("impossible", "not_found")) == "impossible":
+    if (
+        checks.choice("your answer", answer, ("impossible", "not_found", "not found"))
+        == "impossible"
+    ):
         raise Wrong(
             "No gain exists, true. But both modes are controllable and observable: who proves it?"
         )

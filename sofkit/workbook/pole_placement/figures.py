@@ -9,7 +9,7 @@ from ..plots import figure, legend_above
 from ..study import tally
 from .trials import SIZES, TABLES, case_name, random_problem, study
 
-NAMES = {"newton": "Newton", "lm": "Levenberg–Marquardt", "auto": "default (determinant)"}
+NAMES = {"newton": "Newton", "lm": "Levenberg–Marquardt", "auto": "auto, the default"}
 
 
 def convergence() -> None:
@@ -59,6 +59,7 @@ def conditions(count: int = 20) -> None:
         ax.set(
             xlabel="states n, with m = p = 3", ylabel="solved (%)", ylim=(-5, 128), xticks=states
         )
+        ax.set_yticks([0, 25, 50, 75, 100])
         legend_above(ax)
 
 

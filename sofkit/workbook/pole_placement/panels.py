@@ -106,7 +106,7 @@ def landscape_panel() -> Panel:
         trail = canvas.line(left, "o-", color=style.OURS, ms=5)
         region = Circle((0, 0), 1, fill=False, edgecolor=style.PUBLISHED, linewidth=2)
         left.add_artist(canvas.live(region))
-        progress = Progress(canvas, right, "pole error")
+        progress = Progress(canvas, right, "‖r‖")
         now = canvas.line(right, "o", color=style.PUBLISHED, ms=10)
 
         def draw(result: tuple[Path, int]) -> str:
