@@ -3,10 +3,16 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 READY = $(VENV)/.ready
 
-.PHONY: lab test lint notebooks
+.PHONY: lab lecture slides site test lint test-browser test-install test-lower-bounds notebooks docs
 
 lab: $(READY)
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/sofkit lab notebooks $(OPTIONS)
+
+lecture: $(READY)
+	$(BIN)/sofkit lecture notebooks $(OPTIONS)
+
+slides site: $(READY)
+	$(BIN)/sofkit $@ build/$@
 
 test: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
@@ -17,8 +23,24 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+test-browser: $(READY)
+	$(BIN)/pytest -q tests/browser
+
+test-install: $(READY)
+	$(BIN)/pytest -q -n 2 tests/install
+
+test-lower-bounds:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) scripts/lower_bounds.py > build/lowest/constraints.txt
+	build/lowest/bin/python -m pip install -q -c build/lowest/constraints.txt -e . pytest pytest-xdist jupytext
+	OMP_NUM_THREADS=1 build/lowest/bin/pytest -q -n 2
+
 notebooks: $(READY)
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python scripts/build_notebooks.py $(ONLY)
+	OMP_NUM_THREADS=1 $(BIN)/python scripts/build_notebooks.py $(ONLY)
+
+docs: $(READY)
+	$(BIN)/sofkit reproduce --write docs/reproduction.md
+	$(BIN)/python scripts/write_api.py > docs/api.md
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -11,8 +11,8 @@ import jupytext
 import nbformat
 from nbclient import NotebookClient
 
-NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
-WIDGET = "application/vnd.jupyter.widget-view+json"
+from sofkit.resources import NOTEBOOKS
+from sofkit.workbook.export import strip_widgets
 
 
 def build(source: Path) -> Path:
@@ -25,17 +25,10 @@ def build(source: Path) -> Path:
     }
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
-        if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if _keep(output)]
+    strip_widgets(notebook)
     target = NOTEBOOKS / f"{source.stem}.ipynb"
     nbformat.write(notebook, target)
     return target
-
-
-def _keep(output: dict) -> bool:
-    """Without a kernel a widget is only an error message: keep its picture, or nothing."""
-    data = output.get("data", {})
-    return data.pop(WIDGET, None) is None or "image/png" in data
 
 
 if __name__ == "__main__":

@@ -63,7 +63,9 @@ def _diagnose(A: Array, B: Array, C: Array, mask: Array, pole: complex) -> Fixed
         pencil = np.block([[shifted, B_part], [C_part, corner]])
         sizes = np.block([[size, np.abs(B_part)], [np.abs(C_part), corner]])
         if _loses_rank(pencil, sizes, len(A)):
-            return FixedMode(pole, "fixed by this gain structure", "Free more gains, or use more sensors.")
+            return FixedMode(
+                pole, "fixed by this gain structure", "Free more gains, or use more sensors."
+            )
     return None
 
 

@@ -90,7 +90,9 @@ def balance(plant: Plant, variant: str = "correct") -> Balanced:
     to_physical = reach @ Vt[keep].T / np.sqrt(values[keep])
     A, B, C = to_balanced @ plant.A @ to_physical, to_balanced @ plant.B, plant.C @ to_physical
     if _unstable_count(A, plant.discrete) < _unstable_count(plant.A, plant.discrete):
-        raise NoGramian("an unstable mode is too faint to survive truncation", "Rescale the outputs.")
+        raise NoGramian(
+            "an unstable mode is too faint to survive truncation", "Rescale the outputs."
+        )
     return Balanced(Plant(A, B, C, plant.dt), to_balanced, to_physical, values[keep])
 
 

@@ -50,7 +50,12 @@ def convergence() -> None:
         for method, dash in (("sweep", "--"), ("continuation", ".-")):
             changes = adp(f16(rudder_failed=True), sensors=[1, 2, 3], method=method).history
             accepted = np.flatnonzero(np.isfinite(changes))
-            ax.loglog(accepted + 1, np.take(changes, accepted), dash, label=f"{method}: {len(changes):,} steps")
+            ax.loglog(
+                accepted + 1,
+                np.take(changes, accepted),
+                dash,
+                label=f"{method}: {len(changes):,} steps",
+            )
         ax.set(xlabel="step", ylabel="relative change in S")
         legend_above(ax)
 

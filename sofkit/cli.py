@@ -1,0 +1,165 @@
+"""The `sofkit` command. Each subcommand imports what it needs, so that --help is instant."""
+
+import argparse
+import shutil
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from . import __version__
+from .errors import InputError
+from .resources import DATA, NOTEBOOKS
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    # After `lab` or `lecture` and the folder, everything from the first option on is the server's.
+    first = next((i for i, word in enumerate(words) if word.startswith("-")), len(words))
+    serving = words[:1] in (["lab"], ["lecture"]) and not {"-h", "--help"} & set(words)
+    options = _parser().parse_args(words[:first] if serving else words)
+    options.server_options = words[first:]
+    try:
+        return options.run(options) or 0
+    except (InputError, OSError) as error:
+        print(f"sofkit: {error}", file=sys.stderr)
+        return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sofkit", description="A workbook on static output feedback."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(run: object, name: str, text: str) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        subparser.set_defaults(run=run)
+        return subparser
+
+    for run, name, text, default in (
+        (_lab, "lab", "copy the workbook to FOLDER and open it in JupyterLab", "sofkit-workbook"),
+        (
+            _lecture,
+            "lecture",
+            "the same, but serve it with the code hidden (Voilà)",
+            "sofkit-workbook",
+        ),
+        (_slides, "slides", "write the lecture slides to FOLDER", "sofkit-slides"),
+        (_site, "site", "write a static HTML copy to FOLDER", "sofkit-site"),
+    ):
+        subparser = command(run, name, text)
+        subparser.add_argument(
+            "folder",
+            nargs="?",
+            type=Path,
+            default=Path(default),
+            metavar="FOLDER",
+            help=f"default: {default}",
+        )
+        if run in (_lab, _lecture):
+            subparser.epilog = "Options after FOLDER, such as --port=8889, go to the server."
+        else:
+            subparser.add_argument(
+                "--notebooks",
+                type=Path,
+                default=NOTEBOOKS,
+                help="use your own copy of the workbook",
+            )
+
+    reproduce = command(_reproduce, "reproduce", "recompute the published numbers")
+    reproduce.add_argument(
+        "paper",
+        nargs="?",
+        choices=_stems("published"),
+        metavar="PAPER",
+        help="%(choices)s; default: all",
+    )
+    reproduce.add_argument(
+        "--write", type=Path, metavar="PAGE", help="also write every claim to this Markdown file"
+    )
+
+    study = command(_study, "study", "run a Monte Carlo study; an interrupted run resumes")
+    study.add_argument("name", choices=_stems("studies"), metavar="NAME", help="%(choices)s")
+    study.add_argument(
+        "--output", type=Path, required=True, metavar="FILE", help="the CSV file to fill"
+    )
+    study.add_argument(
+        "--jobs", type=int, default=-1, help="parallel processes; default: one per core"
+    )
+    return parser
+
+
+def _stems(folder: str) -> list[str]:
+    return sorted(
+        path.stem for path in (DATA / folder).iterdir() if path.suffix in (".json", ".csv")
+    )
+
+
+def copy_workbook(folder: Path) -> None:
+    """Add the notebooks that the folder lacks. One that is there already is never touched."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for source in sorted(NOTEBOOKS.glob("*.ipynb")):
+        target = folder / source.name
+        if not (target.exists() or target.is_symlink()):
+            draft = shutil.copyfile(source, target.with_name(f".{source.stem}.partial"))
+            Path(draft).replace(target)
+        elif not target.is_file() or target.read_bytes() != source.read_bytes():
+            print(f"Kept your {target}. Rename it to get a fresh copy.")
+
+
+def _lab(options: argparse.Namespace) -> None:
+    from jupyterlab.labapp import LabApp
+
+    copy_workbook(options.folder)
+    LabApp.launch_instance([str(options.folder.resolve()), *options.server_options])
+
+
+def _lecture(options: argparse.Namespace) -> None:
+    if find_spec("voila") is None:
+        raise InputError("lecture needs Voilà. Install it with: pip install voila")
+    from voila.app import Voila
+
+    copy_workbook(options.folder)
+    # Voilà asks for no token unless told to.
+    Voila.launch_instance([str(options.folder.resolve()), "--token", *options.server_options])
+
+
+def _slides(options: argparse.Namespace) -> None:
+    from .workbook.export import write_slides
+
+    print(f"Open {write_slides(options.notebooks, options.folder)}")
+
+
+def _site(options: argparse.Namespace) -> None:
+    from .workbook.export import write_site
+
+    print(f"Open {write_site(options.notebooks, options.folder)}")
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from .workbook import catalogue, report
+
+    ledgers = [
+        ledger for paper, ledger in catalogue.ledgers().items() if options.paper in (None, paper)
+    ]
+    failures = report.recompute(ledgers)
+    print(report.counts(ledgers))
+    print("\n".join(f"FAILED: {failure}" for failure in failures) or "Every claim holds.")
+    if options.write and not failures:
+        options.write.write_text(report.page(ledgers), encoding="utf-8")
+    return 1 if failures else 0
+
+
+def _study(options: argparse.Namespace) -> None:
+    from .workbook import catalogue
+    from .workbook.study import tally
+
+    if options.jobs == 0:
+        raise InputError("--jobs is 0. Give the number of processes, or -1 for one per core.")
+    study = catalogue.studies()[options.name]
+    study.complete(options.output, jobs=options.jobs)
+    trials = study.stored(options.output)
+    for case in study.cases:
+        print(f"{case}: {tally(trials, case)}")
