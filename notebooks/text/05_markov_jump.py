@@ -54,10 +54,10 @@ np.set_printoptions(precision=4, suppress=True)
 # %% slideshow={"slide_type": "slide"}
 panels.switching_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** The unstable pair does. Each of its modes stretches one direction a little and squeezes the other a lot, so mixing them shrinks everything, unless the chance
 # of staying exceeds 0.69. The stable pair blows up: each mode grows for a few steps before it decays, and switching restarts that growth. It calms down only above
-# about 0.91. Note that the mean, dashed, lies above most of the grey paths. Rare bad paths carry it.
+# about 0.91. Note that the black dashed mean lies above most of the grey paths. Rare bad paths carry it.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 5.2 Stability in the mean square
@@ -67,7 +67,7 @@ panels.switching_panel()
 #
 # $$ X_j \leftarrow \sum_i \pi_{ij}\, \bar A_i X_i \bar A_i^\top, \qquad E\lVert x \rVert^2 = \sum_j \operatorname{trace} X_j. $$
 #
-# This is linear in the $X_i$. Stack their entries into one vector, and the step is a matrix with the blocks $\pi_{ij}\, \bar A_i \otimes \bar A_i$, where $\otimes$ is the Kronecker product.
+# This is linear in the $X_i$. Stack their entries into one vector, and the step is a matrix whose block $(j, i)$ is $\pi_{ij}\, \bar A_i \otimes \bar A_i$, where $\otimes$ is the Kronecker product.
 # **The loop is stable exactly when this matrix has a spectral radius $r < 1$.** With a single mode, $r = \rho^2$. Here it is for the paper's Example 1, without control:
 
 # %% slideshow={"slide_type": "-"} tags=["setup"]
@@ -79,7 +79,7 @@ r = abs(np.linalg.eigvals(step)).max()
 np.testing.assert_allclose(r, plant.radius())  # the library's test
 print(f"r = {r:.3f}")
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # For design we need the same fact as an inequality. Give each mode its own Lyapunov function $x^\top P_i x$, and ask it to fall *on average*. With the mean over the next mode,
 # $\hat P_i = \sum_j \pi_{ij} P_j$, the loop is stable exactly when some $P_i \succ 0$ satisfy
 #
@@ -92,21 +92,26 @@ print(f"r = {r:.3f}")
 #
 # $$ \Delta(x, u) = (Ax + Bu)^\top \hat P\, (Ax + Bu) - x^\top P x. $$
 #
-# We need $\Delta < 0$ only where $u = KCx$. So subtract a penalty that vanishes there, with a matrix $Q \succ 0$ and a number $\alpha > 0$:
+# We need $\Delta < 0$ only where $u = KCx$. So subtract a penalty that vanishes there, with a matrix $Q_4 \succ 0$ (the paper's name for it; it is no cost weight) and a number $\alpha > 0$:
 #
-# $$ \Delta(x, u) - 2\alpha\, (u - KCx)^\top Q\, (u - KCx) < 0 \qquad \text{for all } (x, u) \ne 0. $$
+# $$ \Delta(x, u) - 2\alpha\, (u - KCx)^\top Q_4\, (u - KCx) < 0 \qquad \text{for all } (x, u) \ne 0. $$
 #
-# If this holds, the loop is stable. Conversely, a stable loop satisfies it once the penalty is heavy enough. This is the heart of Theorem 1, inequality (4). **$K$ now meets $Q$, and never $P$.** So $P$ can be anything, while
-# $L = QK$ becomes the unknown and $K = Q^{-1}L$. For a shared gain, share $Q$ and $L$ (Theorem 4). For a gain structure, give $L$ its zeros and make $Q$ block diagonal (Remark 5).
+# If this holds, the loop is stable. Conversely, a stable loop satisfies it once the penalty is heavy enough. This is the heart of Theorem 1, inequality (4). **$K$ now meets $Q_4$, and never $P$.** So $P$ needs no special structure, while
+# $L = Q_4 K$ becomes the unknown and $K = Q_4^{-1}L$. For a shared gain, share $Q_4$ and $L$ (Theorem 4). For a gain structure, give $L$ its zeros and make $Q_4$ block diagonal (Remark 5).
 
 # %% [markdown] slideshow={"slide_type": "slide"}
-# One term is still not linear: $-2\alpha\, C^\top K^\top Q K C$. But for *any* matrix $M$, expanding $(KC - M)^\top Q (KC - M) \succeq 0$ gives
+# One term is still not linear: $-2\alpha\, C^\top K^\top Q_4 K C$. But for *any* matrix $M$, expanding $(KC - M)^\top Q_4 (KC - M) \succeq 0$ gives
 #
-# $$ -C^\top K^\top Q K C \;\preceq\; M^\top Q M - M^\top L C - C^\top L^\top M, \tag{16} $$
+# $$ -C^\top K^\top Q_4 K C \;\preceq\; M^\top Q_4 M - M^\top L C - C^\top L^\top M, \tag{16} $$
 #
-# which is linear in $Q$ and $L$, and exact for $M = KC$. With the right side in place of the left we have an LMI, $\Omega_i(\alpha, M_i) \prec 0$, the paper's (14). Think of $M$ as a state feedback that serves as a guess for $KC$.
+# which is linear in $Q_4$ and $L$, and exact for $M = KC$. Think of $M$ as a state feedback that serves as a guess for $KC$. With the right side in place of the left, the condition on $(x, u)$ is an LMI:
 #
-# The paper's version is larger than ours. Its Lyapunov matrix also covers $u$, with the blocks $P_1$, $P_2$, $P_4$; it writes $Q_4$ for $Q$; and it adds slack matrices $H$ and $G$, which gives (10). Here is (16) at work, on random numbers:
+# $$ \begin{bmatrix} A^\top \hat P A - P + 2\alpha\,(M^\top Q_4 M - M^\top L C - C^\top L^\top M) & A^\top \hat P B + 2\alpha\, C^\top L^\top \\ B^\top \hat P A + 2\alpha\, L C & B^\top \hat P B - 2\alpha\, Q_4 \end{bmatrix} \prec 0. $$
+
+# %% [markdown] slideshow={"slide_type": "slide"}
+# Here $\alpha$ could be absorbed into $Q_4$ and $L$.
+#
+# The paper's version $\Omega_i(\alpha, M_i) \prec 0$, its (14), has four block rows, in which $Q_4$ also appears without $\alpha$. That is the one we solve. Its Lyapunov matrix also covers $u$, with the blocks $P_1$, $P_2$, $P_4$; and it adds *slack* matrices $H$ and $G$, extra unknowns that loosen the coupling. Before the step (16), it is called (10). Here is (16) at work, on random numbers:
 
 # %% slideshow={"slide_type": "-"}
 values = theorem.random_unknowns(n=3, m=2, p=1, seed=0)
@@ -120,13 +125,13 @@ for name, M in (("a random M", values["M"]), ("M = KC", values["K"] @ values["C"
 # ### Algorithm 1
 #
 # 1. Start from a state feedback $M_i$ that stabilises, such as the LQR of the jump plant.
-# 2. Minimise $\gamma$ subject to $\Omega_i(\alpha, M_i) \preceq \gamma I$, and set $K_i = Q_i^{-1} L_i$. If $\gamma < 0$, that gain is proved to work.
+# 2. Minimise the violation $\gamma$ (no relation to that of chapter 1), subject to $\Omega_i(\alpha, M_i) \preceq \gamma I$, and set $K_i = Q_{4i}^{-1} L_i$. If $\gamma < 0$, that gain is proved to work.
 # 3. Otherwise set $M_i = K_i C_i$, which makes (16) exact and so cannot raise $\gamma$, and repeat.
 #
 # As printed this does not run. $\Omega$ is proportional to the unknowns, so shrinking them all drives $\gamma$ to 0 for *every* plant. We fix the total trace of the $P_1$. And a large $\alpha$ ruins the solver's accuracy, so we
 # absorb it into the unknowns, after which it appears only as $1/\sqrt\alpha$.
 #
-# Also, $\gamma < 0$ requires $M$ itself to stabilise, and the first solve keeps a gap between $M$ and $KC$. So success usually shows in the *second* solve, which certifies the first one's gain. The paper counts those two as one iteration.
+# Also, $\gamma < 0$ requires $M$ itself to stabilise: at $u = Mx$ the linearised penalty vanishes, which leaves $\Delta(x, Mx) < 0$. And the first solve keeps a gap between $M$ and $KC$. So success usually shows in the *second* solve, which certifies the first one's gain. The paper counts those two as one iteration.
 
 # %%
 ledger.show("theory")
@@ -144,11 +149,12 @@ panels.first_example_panel()
 # %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.**
 #
-# 1. Not at all, to three digits. **$\alpha$ is a threshold, not a tuning knob.** $r$ is 0.608 at $10^5$ and 0.611 at 1. Then it **breaks**: at 0.2, $r = 1.75$. In the paper's inequality $Q$ plays a second part, in $G$, and
-#    the two parts are compatible only for $\alpha > 1/4$. Any large $\alpha$ **repairs** it.
-# 2. Reset, and read the caption: mode 2 on its own is still unstable, with $\rho = 1.3$. The loop is stable because it seldom stays there. Raise $\pi_{22}$ to 0.6 and $r$ is 0.97; at 0.8 the method finds nothing.
-# 3. One shared gain raises $r$ from 0.61 to 0.69. **Knowing the mode pays.**
-# 4. The first input alone just manages, with $r = 0.95$. With the second alone the method fails.
+# 1. Not at all, to three digits. **$\alpha$ is a threshold, not a tuning knob.** $r$ is 0.608 at $10^5$ and 0.611 at 1. Then it **breaks**: at 0.2, $r = 1.75$. In the paper's inequality $Q_4$ also appears without $\alpha$, and
+#    its two parts are compatible only for $\alpha > 1/4$. Any large $\alpha$ **repairs** it.
+# 2. Reset, and read the caption: mode 2 on its own is still unstable, with $\rho = 1.3$. The loop is stable because it seldom stays there. Raise $\pi_{22}$ to 0.6 and $r$ is 0.97; at 0.8 the method finds nothing,
+#    although a gain exists.
+# 3. Reset. One shared gain raises $r$ from 0.61 to 0.69. **Knowing the mode pays.**
+# 4. Reset. With the first input alone the method reaches $r = 0.95$, and with the second alone it fails. Other starts can do better.
 
 # %%
 ledger.show("example 1")
@@ -161,7 +167,7 @@ ledger.show("example 1")
 # 1. For the current $M$, find Lyapunov matrices $P_i$.
 # 2. Among all $M$ that these $P_i$ prove stabilising, take the one nearest to the form $KC$. That distance is $\lVert M C^\perp \rVert$, where the columns of $C^\perp$ are an orthonormal basis of the null space of $C$.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 figures.repair()
 
 # %% [markdown] slideshow={"slide_type": "-"}
@@ -176,8 +182,8 @@ ledger.show("example 2")
 # %% slideshow={"slide_type": "-"}
 panels.second_example_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
-# **What to see.** No. The two modes want about 2.9 and 0.4, and the best shared gain leaves $r = 1.12$, as the ledger above found by scanning. The start matters too. Our LQR start works at $R = 1$ and does better at $R = 10$, but at $R = 0.1$
+# %% [markdown] slideshow={"slide_type": "slide"}
+# **What to see.** No. The two modes want about 2.9 and 0.4, and the best shared gain leaves $r = 1.12$, as the ledger above found by scanning; the panel's own attempt gives 1.36. The start matters too. Our LQR start works at $R = 1$ and does better at $R = 10$, but at $R = 0.1$
 # it is another bad start, and $\gamma$ stalls.
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -187,10 +193,10 @@ panels.second_example_panel()
 #
 # $$ x_{t+1} = \begin{bmatrix} \beta & 0.3 & 2 \\ 1 & 0 & 1 \\ 0.3 & 0.6 & -0.6 \end{bmatrix} x_t + \begin{bmatrix} 1 & 0 \\ 0 & 1 \\ 1 & 0 \end{bmatrix} u_t, \qquad y_t = \begin{bmatrix} 1 & 1 & 0 \end{bmatrix} x_t, \tag{17} $$
 #
-# which gets harder as $\beta$ grows. The start is any solution of the state-feedback LMI (18). Two rivals, by Lee et al. and by Bara and Boutayeb, need only one LMI. They pay with a block-diagonal slack matrix in special coordinates $T$, and the paper tries
-# two of each. It does not state their LMIs, so these are **our readings**; they match all 20 of their marks in Table 1.
+# which gets harder as $\beta$ grows. The start is any stabilising state feedback, found by the standard LMI (18). Two rivals, by Lee et al. and by Bara and Boutayeb, need only one LMI. They pay with a block-diagonal slack matrix in special coordinates $T$, and the paper tries
+# two for each, named $T_{B1}$ to $T_{C2}$. It does not state their LMIs, so these are **our readings**; they match all 20 of their marks in Table 1.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 ledger.show("table 1")
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -210,15 +216,15 @@ for beta in (2.9, 3.3, 3.7, 3.9, 4.0):
 # %% slideshow={"slide_type": "-"}
 panels.limits_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
-# **What to see.** In one of their two coordinate systems the rivals never start. In the other they stop after $\beta = 3.1$ and 3.45. The default carries on to about 4.3. Yet a sliver of green survives up to $\beta = 4.7$. **Infeasible is not impossible.**
+# %% [markdown] slideshow={"slide_type": "slide"}
+# **What to see.** In one of their two coordinate systems the rivals never start. In the other they stop after $\beta = 3.1$ and 3.45. The default carries on to about 4.3. Yet, as the map zooms in, a sliver of green survives up to $\beta = 4.7$. **Infeasible is not impossible.**
 
 # %% [markdown] slideshow={"slide_type": "slide"}
 # ## 5.7 Example 4: random plants
 #
-# Table 2 compares the method (SA) with three iterative rivals, on 500 random plants at each of seven sizes. The plants are not published, so we draw **substitutes**: unstable plants to which a hidden gain gives the spectral radius that the paper names, 0.99 or 0.66. The rivals are again our readings.
+# Table 2 compares the method, SA for system augmentation, with three iterative rivals, on 500 random plants at each of seven sizes. The plants are not published, so we draw **substitutes**: unstable plants to which a hidden gain gives the spectral radius that the paper names, 0.99 or 0.66. The rivals are again our readings.
 #
-# - **CCL**, cone complementarity, seeks a Lyapunov matrix $P$ and its inverse $X$ as separate unknowns, and presses the trace of $PX$ down to $n$.
+# - **CCL**, cone complementarity, seeks a Lyapunov matrix $P$ and its inverse as separate unknowns, and presses the trace of their product down to $n$.
 # - **LMIRank** reaches the same condition by Newton steps on the rank of a block matrix.
 # - **ILMI** linearises a Riccati inequality about the last $P$. It is slow, so it gets only 50 plants per size.
 #
@@ -232,7 +238,7 @@ figures.failure_rates()
 
 # %% [markdown] slideshow={"slide_type": "-"}
 # ILMI fails most often, as in the paper. But **SA's lead over CCL and LMIRank does not appear**. Our readings of those two never fail, while the paper's procedure fails on 20 of the 500 smallest plants,
-# and on 4 of the other 3,000. The library's default fails on 2 of all 3,500. Our substitutes may simply be easier for the rivals: most need only their first solve.
+# and on 4 of the other 3,000. The library's default fails on 1 of all 3,500. Our substitutes may simply be easier for the rivals: most need only their first solve.
 # The paper itself warns against reading a ranking into such a table.
 
 # %%
@@ -314,7 +320,7 @@ exercises.lingering(...)
 #
 # ### Exercise 4: beyond the method
 #
-# Find a gain $[k_1, k_2]$ that stabilises `sofkit.examples.lee_lee_kwon(4.6)`, where every method of this chapter fails. The last panel shows where to look, and `plant.stability(K).margin` is $1 - \rho$.
+# Find a gain $[k_1, k_2]$ that stabilises `hard = sofkit.examples.lee_lee_kwon(4.6)`, where every method of section 5.6 fails. The last panel shows where to look, and `hard.stability(K).margin` is $1 - \rho$.
 
 # %%
 exercises.beyond_the_method(...)

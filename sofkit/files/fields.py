@@ -41,7 +41,7 @@ def to_fields(plant: Any) -> dict[str, Any]:
 
 def from_fields(content: Fields) -> Any:
     content = _the_plant_in(content)
-    if str(_get(content, "format")) == FORMAT:
+    if str(_get(content, "format")) == FORMAT and _get(content, "version") is not None:
         version = checks.number("version", _get(content, "version"))
         if version > VERSION:
             raise InputError(
@@ -65,6 +65,10 @@ def from_fields(content: Fields) -> Any:
         raise InputError(
             "it has a sampling period, but a second-order plant is continuous. Remove dt."
         )
+    if kind == "jump" and not dt and any(_get(content, name) is not None for name in ("dt", "Ts")):
+        raise InputError(
+            "its sampling period is 0, but a jump plant is discrete. Sample its modes first."
+        )
     plant = KINDS[kind](**values, **({"dt": dt} if kind == "plant" else {}))
     if kind != "second_order":
         _refuse_what_would_be_dropped(content, plant.n)
@@ -86,8 +90,7 @@ def _get(content: Fields, name: str) -> Any:
     if name in content:
         return content[name]
     spellings = {name.lower(), ALIASES.get(name, name).lower()}
-    # In a MATLAB workspace, pi is the number.
-    keys = [key for key in content if key.strip().lower() in spellings and key != "pi"]
+    keys = [key for key in content if key.strip().lower() in spellings]
     return content[keys[0]] if keys else None
 
 
@@ -115,7 +118,9 @@ def _the_plant_in(content: Fields, depth: int = 3) -> Fields:
 def _kind(content: Fields) -> str:
     if str(_get(content, "format")) == FORMAT and _get(content, "kind") is not None:
         return checks.choice("kind", _get(content, "kind"), KINDS)
-    if _get(content, "transition") is not None:
+    # In a MATLAB workspace, a scalar pi is the number.
+    chain = _get(content, "transition")
+    if isinstance(chain, str | list) or np.prod(np.shape(chain)) > 1:
         return "jump"
     return (
         "second_order" if _get(content, "A") is None and _get(content, "M") is not None else "plant"
@@ -123,6 +128,8 @@ def _kind(content: Fields) -> str:
 
 
 def _matrix(name: str, value: Any) -> Any:
+    if isinstance(value, list) and any(isinstance(part, Mapping) for part in value):
+        return [_matrix(name, part) for part in value]
     if isinstance(value, Mapping):
         try:
             shape, rows, columns = (
@@ -170,7 +177,7 @@ def _refuse_what_would_be_dropped(content: Fields, n: int) -> None:
             "D is a nonzero feedthrough, which sofkit does not cover. Remove D and design K0; "
             "then K = K0 @ inv(I + D @ K0) gives your plant the same poles."
         )
-    if (E := array("E")).shape == (n, n) and not np.array_equal(E, np.eye(n)):
+    if (E := np.atleast_2d(array("E"))).shape[-2:] == (n, n) and np.any(np.eye(n) != E):
         raise InputError(
             "E makes this a descriptor system. Save E\\A and E\\B as A and B, without E."
         )

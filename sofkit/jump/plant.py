@@ -9,6 +9,7 @@ import numpy as np
 from .. import checks
 from ..analysis import Verdict
 from ..checks import Array, InputError, Seed
+from ..fixed_modes import unstable_fixed_mode
 from ..plant import Plant, as_plant, require_time_base
 from . import moments
 
@@ -22,7 +23,8 @@ class JumpPlant:
     Parameters
     ----------
     A, B, C : list of array_like
-        One matrix per mode. A single matrix B or C serves every mode.
+        One matrix per mode. A single matrix B or C serves every mode. With one state, a flat list
+        that has one number per mode is read so.
     transition : array_like
         Entry (i, j) is the probability that mode j follows mode i. Rows that sum to 1 only up to
         the rounding of two decimals or more, such as three times 0.33, are rescaled.
@@ -31,7 +33,7 @@ class JumpPlant:
 
     Examples
     --------
-    >>> plant = JumpPlant([[[1.2]], [[0.2]]], [[1]], [[1]], [[0.5, 0.5], [0.5, 0.5]])
+    >>> plant = JumpPlant([1.2, 0.2], 1, 1, [[0.5, 0.5], [0.5, 0.5]])
     >>> round(plant.radius(), 2)
     0.74
     """
@@ -116,11 +118,16 @@ class JumpPlant:
 
     def obstruction(self, mask: Any = None) -> str | None:
         """Describe a fixed pole that grows faster than the chain leaves its mode, if there is one."""
+        mask = checks.gain_mask(mask, self.m, self.p)
         for i, stay in enumerate(np.diag(self.transition)):
-            if reason := Plant(np.sqrt(stay) * self.A[i], self.B[i], self.C[i], 1).obstruction(
-                mask
+            if fixed := unstable_fixed_mode(
+                np.sqrt(stay) * self.A[i], self.B[i], self.C[i], mask, True
             ):
-                return f"Mode {i} persists too long for its poles, scaled by √{stay:.3g}. {reason}"
+                size = abs(fixed.pole) / np.sqrt(stay)
+                return (
+                    f"In mode {i}, a pole of modulus {size:.5g} is {fixed.cause}. The chain stays there "
+                    f"with probability {stay:.3g}, and {stay:.3g} × {size:.5g}² ≥ 1. {fixed.remedy}"
+                )
         return None
 
     def closed_loop(self, K: Any = None) -> list[Any]:
@@ -171,7 +178,8 @@ def as_jump_plant(plant: Any, method: str) -> JumpPlant:
 def _per_mode(
     name: str, value: Any, modes: int, rows: int | None = None, columns: int | None = None
 ) -> Array:
-    if not _is_list_of_matrices(value):
+    scalars = _depth(value) == 1 and len(value) == modes and {rows, columns} <= {None, 1}
+    if _depth(value) < 3 and not scalars:
         return np.array([checks.matrix(name, value, rows, columns)] * modes)
     if len(value) != modes:
         raise InputError(
@@ -188,39 +196,35 @@ def _per_mode(
     return np.array(matrices)
 
 
-def _is_list_of_matrices(value: Any) -> bool:
-    def depth(part: Any) -> int:
-        if isinstance(part, list | tuple):
-            return 1 + (depth(part[0]) if part else 0)
-        return 2 if isinstance(part, str) else getattr(part, "ndim", 0)
-
-    return depth(value) > 2
+def _depth(value: Any) -> int:
+    """The number of dimensions, also of ragged lists. Typed text counts as a matrix."""
+    if isinstance(value, list | tuple):
+        return 1 + (_depth(value[0]) if value else 0)
+    return 2 if isinstance(value, str) else getattr(value, "ndim", 0)
 
 
 def _checked_transition(value: Any) -> Array:
     transition = checks.square("transition", value)
-    if transition.min() < 0:
-        where = [int(i) for i in np.argwhere(transition < 0)[0]]
+    if transition.min() < -1e-12:
+        where = [int(i) for i in np.argwhere(transition < -1e-12)[0]]
         raise InputError(
             f"transition has a negative probability at {where}. Give probabilities per step, not rates."
         )
-    # Each entry may be off by half a unit of the last decimal, of which we assume at least two.
-    decimals = next(
-        (d for d in range(2, 6) if np.allclose(transition.round(d), transition, 0, 1e-12)), 6
-    )
-    typed_roughly = np.abs(transition - transition.round(1)) > 1e-12
-    allowed = 0.5 * 10.0**-decimals * typed_roughly.sum(axis=1) + 1e-9
+    transition = np.maximum(transition, 0)
     sums = transition.sum(axis=1)
-    for row in np.flatnonzero(np.abs(sums - 1) > allowed):
-        transposed = np.allclose(transition.sum(axis=0), 1, atol=0.011)
-        hint = "Its columns do, so it looks transposed: pass transition.T."
-        raise InputError(
-            f"transition's row {row} sums to {sums[row]:.6g}, but each row must sum to 1. "
-            + (
-                hint
-                if transposed
-                else "Entry (i, j) is the probability that mode j follows mode i."
+    for index, row in enumerate(transition):
+        if not _sums_to_one(row):
+            hint = "Entry (i, j) is the probability that mode j follows mode i."
+            if all(map(_sums_to_one, transition.T)):
+                hint = "Its columns do, so it looks transposed: pass transition.T."
+            raise InputError(
+                f"transition's row {index} sums to {sums[index]:.6g}, but each row must sum to 1. {hint}"
             )
-        )
     # A row that is right to rounding stays as it is, so that saving and loading change nothing.
     return transition / np.where(np.abs(sums - 1) > 1e-14, sums, 1)[:, None]
+
+
+def _sums_to_one(row: Array) -> bool:
+    """An entry typed with two decimals or more may be off by half a unit of its last one."""
+    decimals = np.sum([np.abs(row - row.round(d)) > 1e-12 for d in range(6)], axis=0)
+    return bool(abs(row.sum() - 1) <= 1e-9 + np.sum(0.5 * 10.0 ** -decimals[decimals >= 2]))

@@ -35,7 +35,11 @@ class Pencil:
     def log_det(self, points: Array) -> Array:
         """log det P at each point, up to a multiple of 2πi. It is −∞ at an exact root."""
         batch = max(1, BATCH_ENTRIES // self.entries)
-        logarithms = getattr(self, f"_{self.kind}_log_det")
+        logarithms = {
+            "dense": self._dense_log_det,
+            "banded": self._banded_log_det,
+            "sparse": self._sparse_log_det,
+        }[self.kind]
         with np.errstate(divide="ignore", invalid="ignore"):
             parts = [logarithms(points[i : i + batch]) for i in range(0, len(points), batch)]
         return np.concatenate(parts)

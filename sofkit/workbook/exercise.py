@@ -1,6 +1,7 @@
 """Exercise checks that explain a wrong answer and never stop Run All."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import wraps
 from html import escape
@@ -84,7 +85,8 @@ def _watched(function: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
         try:
-            result = function(*arguments, **keywords)
+            # An answer may change its arguments, and the check still needs them.
+            result = function(*deepcopy(arguments), **keywords)
         except Exception as error:
             raise Wrong(f"Your function raised {type(error).__name__}: {error}") from error
         return _filled(result)

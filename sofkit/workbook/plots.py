@@ -78,11 +78,16 @@ class GainMap:
     """The plane of two gains, green where they stabilise. `k1` and `k2` are its grid."""
 
     def __init__(self, canvas: Canvas, ax: Axes, extent: tuple[float, float, float, float]) -> None:
-        self.k1, self.k2 = np.meshgrid(np.linspace(*extent[:2], 301), np.linspace(*extent[2:], 301))
         look: Any = {"origin": "lower", "aspect": "auto", "cmap": "Greens", "vmin": 0, "vmax": 2}
-        self.region = canvas.live(ax.imshow(self.k1, extent=extent, **look))
+        self.ax, self.region = ax, canvas.live(ax.imshow([[0]], **look))
         self.marks = canvas.line(ax, "x", color="black", ms=9, mew=2)
         ax.set(xlabel="gain $k_1$", ylabel="gain $k_2$", title="stabilising gains")
+        self.look_at(extent)
+
+    def look_at(self, extent: tuple[float, float, float, float]) -> None:
+        self.k1, self.k2 = np.meshgrid(np.linspace(*extent[:2], 301), np.linspace(*extent[2:], 301))
+        self.region.set_extent(extent)
+        self.ax.set(xlim=extent[:2], ylim=extent[2:])
 
     def show(self, stable: Array, gains: Any) -> None:
         self.region.set_data(stable)

@@ -86,7 +86,7 @@ def test_json_from_windows(encoding):
     "variables",
     [
         {"A": sparse.csc_matrix(A), "B": np.uint8(B), "C": np.int16(C), "D": 0, "Ts": 0.5},
-        {"a": A, "b": B, "c": C, "dt": 0.5, "K": [[1]], "m": 3},
+        {"a": A, "b": B, "c": C, "dt": 0.5, "K": [[1]], "m": 3, "pi": 3.14},
         {
             "model": {"sys": {"A": A, "B": B, "C": C, "Ts": 0.5, "E": np.zeros((0, 0))}},
             "note": "text",
@@ -137,6 +137,9 @@ def test_an_ss_object_and_version_73_get_the_export_line():
     [
         ({"D": [[1]]}, "nonzero feedthrough"),
         ({"E": [[2, 0], [0, 1]]}, "descriptor"),
+        ({"A": 1, "B": 1, "C": 1, "E": 2}, "descriptor"),
+        ({"A": [A, A], "pi": [[0, 1], [1, 0]], "E": [np.eye(2).tolist(), A]}, "descriptor"),
+        ({"A": [A, A], "transition": [[0, 1], [1, 0]], "dt": 0}, "a jump plant is discrete"),
         ({"dt": 0.1, "Ts": 0.2}, "disagree"),
         ({"C": None}, "C not found"),
         ({"format": "sofkit-plant", "version": 2}, "version is 2.*Upgrade"),

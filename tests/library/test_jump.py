@@ -182,3 +182,19 @@ def test_a_bad_jump_plant_names_the_cause(change, message):
 def test_bad_arguments_are_named(change, message):
     with pytest.raises(ValueError, match=message):
         augmentation(**{"plant": FIRST} | change)
+
+
+def test_scalar_modes_are_flat_lists_and_each_row_has_its_own_rounding():
+    chain = [[0.33, 0.33, 0.333], [0.125, 0.125, 0.75], [0.9, 0.1, 1 - 0.9 - 0.1]]
+    plant = JumpPlant([2, 0.5, 1], [1, 0, 1], 1, chain)
+    assert plant.gain_shape == (3, 1, 1)
+    np.testing.assert_array_equal(plant.closed_matrix([-2, 7, -1]).ravel(), [0, 0.5, 0])
+
+
+@pytest.mark.parametrize(("x", "u", "y"), [(1, 0.01, 1), (1, 1e6, 1e6), ([1e4, 1, 1e-4], 1, 1)])
+def test_augmentation_survives_a_change_of_units(x, u, y):
+    x = np.ones(3) * x
+    plant = JumpPlant(
+        FIRST.A * x / x[:, None], FIRST.B * u / x[:, None], FIRST.C * x / y, FIRST.transition
+    )
+    assert radius(plant, augmentation(plant).K) < 1

@@ -1,6 +1,6 @@
 """Output feedback for Markov jump plants by system augmentation: Shu, Lam and Xiong (2010)."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...jump import moments
 from ...jump.plant import JumpPlant, as_jump_plant
 from ...plant import as_plant
 from .. import lmi
+from ..direct.loop import Loop
 from .inequality import solve_for_gain
 from .starts import lmi_start, repairs
 
@@ -72,7 +73,8 @@ def augmentation(
     initial : array of shape (modes, m, n), optional
         A stabilising state feedback to start from instead.
     repair : bool
-        After a failure, improve the start by Algorithm 2 and try again.
+        After a failure, improve the start by Algorithm 2 and try again. "discounted" then also
+        tries the plant in units that balance it.
     max_iterations : int, optional
         Most LMI solves per start: 30 for "discounted" and 200 for "paper".
 
@@ -112,6 +114,8 @@ def augmentation(
         run.iterate(M)
         if repair and not run.stable:
             passes = run.repair(M)
+        if repair and not run.stable and not paper:
+            run.in_natural_units()
     best = min(run.steps, key=lambda step: step.radius, default=None)
     ordinary = not isinstance(plant, JumpPlant)
     return JumpDesign.judge(
@@ -184,6 +188,14 @@ class Run:
         if starts:
             self.iterate(starts[-1])
         return len(starts)
+
+    def in_natural_units(self) -> None:
+        """Start once more on the rescaled plant: the LMI's normalisation depends on the units."""
+        loop = Loop(self.plant, self.mask)
+        scaled = replace(self, plant=JumpPlant(loop.A, loop.B, loop.C, loop.transition), steps=[])
+        if (M := _start(scaled.plant, None, None, None)) is not None:
+            scaled.iterate(M)
+        self.steps += [replace(step, K=step.K * loop.gain_units) for step in scaled.steps]
 
     def _stretched(self, origin: Array, step: Step) -> Step:
         """The solve's direction is good but its length timid, so try other lengths for free."""

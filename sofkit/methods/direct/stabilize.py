@@ -128,9 +128,8 @@ def failure_advice(search: Search) -> str:
     cause = (
         "The time limit ended the search" if search.late else "Every start ended in a local minimum"
     )
-    return (
-        f"{cause}; a gain may still exist. Free more gains, or add controller states with extend."
-    )
+    more = "sensors" if search.loop.modes > 1 else "controller states with extend"
+    return f"{cause}, which proves nothing about the plant. Free more gains, or add {more}."
 
 
 def _obstruction(model: Plant | JumpPlant, mask: Array, margin: float) -> str | None:

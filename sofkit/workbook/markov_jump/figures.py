@@ -44,7 +44,12 @@ def failure_rates() -> None:
                 theirs = [row["failures"][method] / 5 for row in ROWS]
                 ax.plot(theirs, places + 0.3, "D", color=style.PUBLISHED, ms=5, label="published")
             reach = 70 if method == "ILMI" else 7
-            ax.set(title=method, xlabel="failures (%)", xlim=(-reach / 15, reach), ylim=(6.7, -0.5))
+            ax.set(
+                title=method + " (×10 scale)" * (method == "ILMI"),
+                xlabel="failures (%)",
+                xlim=(-reach / 15, reach),
+                ylim=(6.7, -0.5),
+            )
             ax.set_yticks(places, [size(row) for row in ROWS])
         canvas.figure.axes[0].set_ylabel("states-inputs-outputs")
         canvas.figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)

@@ -25,6 +25,14 @@ PAIRS = {
     "two stable modes": [[[0.5, 2.0], [0.0, 0.5]], [[0.5, 0.0], [2.0, 0.5]]],
     "two unstable modes": [[[1.2, 0.0], [0.0, 0.2]], [[0.2, 0.0], [0.0, 1.2]]],
 }
+# The map of gains zooms in from each of these β on, as the stabilising set shrinks.
+WINDOWS = {
+    2.5: (-1.5, -0.5, -1.9, 0.5),
+    3.9: (-1.45, -1.05, -0.2, 0.35),
+    4.45: (-1.4, -1.25, 0.1, 0.3),
+    4.65: (-1.39, -1.34, 0.22, 0.28),
+    4.7: (-1.375, -1.368, 0.257, 0.268),
+}
 
 
 def two_state_chain(stay_first: float, stay_second: float) -> Array:
@@ -142,13 +150,14 @@ def limits_panel() -> Panel:
         left.axvspan(1, 2, color=style.UNSTABLE, zorder=0)
         bars = [canvas.live(bar) for bar in left.barh(range(6), 0, color=style.OURS)]
         notes = [canvas.live(left.text(0.03, i, "no gain found", va="center")) for i in range(6)]
-        gains = GainMap(canvas, right, (-1.7, -0.5, -1.5, 0.5))
+        gains = GainMap(canvas, right, WINDOWS[2.5])
 
         def draw(result: tuple[float, list[Design]]) -> str:
             beta, designs = result
             for bar, note, design in zip(bars, notes, designs, strict=True):
                 bar.set_width(1 - design.margin if design.K.any() else 0)
                 note.set_visible(not design.K.any())
+            gains.look_at(WINDOWS[max(start for start in WINDOWS if start <= beta + 1e-9)])
             stable = _stabilises(examples.lee_lee_kwon(beta), gains.k1, gains.k2)
             gains.show(stable, [design.K for design in designs if design.success])
             return f"The default: {describe(designs[-1])} LMI solves: {designs[-1].iterations}."

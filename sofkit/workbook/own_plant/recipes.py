@@ -41,7 +41,7 @@ def applicable(plant: Any) -> list[str]:
     if isinstance(plant, JumpPlant):
         return ["lq", "stabilize", "augmentation"]
     if isinstance(plant, SecondOrderPlant):
-        return ["reduced_design", "stabilize", *["lq"] * (plant.n <= SMALL)]
+        return ["reduced_design", *["stabilize", "lq"] * (plant.n <= SMALL)]
     return [
         "lq",
         "stabilize",
@@ -98,7 +98,7 @@ def mean_cost(design: Design, Q: Any, R: Any) -> float | None:
         plant = plant.first_order() if plant.n <= SMALL else None
     if plant is None or not design.success or not plant.stability(design.K).passed:
         return None
-    bare = CostDesign(plant=plant, K=design.K, status="solved", message="", method="")
+    bare = CostDesign.judge(plant, design.K, method=design.method)
     return bare.with_cost(checks.weight("Q", Q, plant.n), checks.weight("R", R, plant.m)).mean_cost
 
 
