@@ -57,7 +57,7 @@ A, B, C = motor.A, motor.B, motor.C
 # where the weight $Q$ prices the error and $R$ the effort. Equation numbers are the paper's. It
 # writes $F$ for our $K$, and $K$ for the state feedback that we call $K_x$.
 
-# %% [markdown]
+# %% [markdown] slideshow={"slide_type": "slide"}
 # The obvious idea is to design the LQR gain $u = K_x x$ and drop the entry that we cannot measure.
 # The LQR solves the Riccati equation
 #
@@ -67,7 +67,7 @@ A, B, C = motor.A, motor.B, motor.C
 # $x_0$ of length 1, which gives the largest eigenvalue $\lambda_{\max}(P)$. Every "cost" in this
 # chapter is that worst case.
 
-# %% slideshow={"slide_type": "-"} tags=["setup"]
+# %% slideshow={"slide_type": "slide"} tags=["setup"]
 Q, R = np.diag([2.0, 1.0, 2.0]), np.eye(1)  # the paper's weights
 P_lqr = scipy.linalg.solve_continuous_are(A, B, Q, R)
 K_x = -np.linalg.solve(R, B.T @ P_lqr)
@@ -137,7 +137,7 @@ figures.compare_responses(motor, Q, R, K_x, K_dropped)
 # fits each row of $K$ over its free entries only. Here is the whole algorithm, with expensive control,
 # $R = 100$:
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 R_high = 100 * np.eye(1)
 L = np.zeros((1, 3))
 for _ in range(100):
@@ -173,7 +173,7 @@ design
 # by trying signs and terms until the numbers matched, so it is an inference, and only for $R = 1$. Below
 # are all three at the paper's weights, and the sound form at $R = 100$.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 figures.compare_forms(motor, Q)
 
 # %% [markdown] slideshow={"slide_type": "-"}
@@ -284,7 +284,7 @@ panels.motor_panel()
 # %% slideshow={"slide_type": "slide"}
 ledger.show("sampled")
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # The sizes of the gains agree to $5 \cdot 10^{-4}$ and the eigenvalues to $1.5 \cdot 10^{-3}$. The paper does not print its
 # sampled matrices, and they probably differ slightly from ours. The text gives two entries of $Q$ for
 # three states; $Q = 0.2\,I$ with $R = 10$ gives all three gains. The first gain has the wrong sign in the text each time,
@@ -296,7 +296,7 @@ ledger.show("sampled")
 # %% slideshow={"slide_type": "-"}
 panels.sampled_motor_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** At the paper's weights only *B, sound form* does, and it equals the true cost of the state.
 # (The LQR minimises another cost, so its bar is left out for B.) *B, as printed* all but switches the
 # integral gain off and leaves a pole at 0.99986. The one-shot gain has the fastest slow pole and no guarantee.
@@ -313,7 +313,7 @@ panels.sampled_motor_panel()
 # four tanks; each pump feeds one lower tank directly, and the other by way of an upper tank. We measure
 # the two lower levels and their integrals. Time is in minutes.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 figures.tank_sketch()
 
 # %% slideshow={"slide_type": "slide"}
@@ -331,7 +331,7 @@ ledger.show("example 2", "typography")
 # %% slideshow={"slide_type": "-"}
 panels.tank_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** The certificate disappears between $\beta = 0.9$ and $0.8$, while the loop stays stable
 # and the true cost moves by only 2% all the way to 0. Slack buys the proof, not the performance. Note also
 # how little the structure costs here: 10.54 against the LQR's 10.29.

@@ -46,7 +46,7 @@ np.set_printoptions(precision=4, suppress=True)
 #
 # Its poles are $0$, $-1.4$ and $-10$. We want $A + BKC$ to have the *desired* poles $\lambda^D = (-1, -2, -3)$.
 
-# %% slideshow={"slide_type": "-"} tags=["setup"]
+# %% slideshow={"slide_type": "slide"} tags=["setup"]
 plant = sofkit.examples.guney_atasoy(1)
 targets = np.array([-1.0, -2.0, -3.0])
 sofkit.place(plant, targets)
@@ -93,7 +93,7 @@ sofkit.place(plant, targets)
 # %% slideshow={"slide_type": "-"}
 panels.collision_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** They speed up without limit, meet at $k = -1$ and leave at right angles. There $f$ has no derivative. A search
 # rarely lands exactly on such a point, but it has to cross the sharp folds, or *creases*, that they make in the cost.
 
@@ -127,7 +127,7 @@ panels.collision_panel()
 # %% slideshow={"slide_type": "-"}
 panels.landscape_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** The circle doubles while the model holds, and collapses after a step that overshoots the valley. Near the star the steps
 # stay inside it, and the error plunges. A largest radius of 0.2 makes the same trip a crawl. Now **break it**: start from $(2.5, 1)$.
 # LM stops at an error of 2.7, in a local minimum beside a crease, too narrow for this map to show. The **repair** is simply to start elsewhere; the paper allows five random starts.
@@ -180,7 +180,7 @@ ledger.show("collision", "theorems")
 # %% slideshow={"slide_type": "-"}
 panels.targets_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** Two real poles must first collide to become the complex pair. Any one gain can go. With two gone, the method returns its
 # best fit and says why it failed. The solution is far from unique: LM ends at $\lVert K \rVert = 33.5$ and *auto*, which section 2.6 explains, at 13.1.
 # Push all three targets to the far left and the pair's imaginary part to 8: LM's gain runs into the hundreds, at no more than 5 per step,
@@ -199,7 +199,7 @@ panels.targets_panel()
 # %% slideshow={"slide_type": "-"}
 figures.conditions()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # Each point is 20 random problems. A local search finds things harder as $n$ approaches $mp = 9$, although solutions still exist. Beyond 9
 # nothing works. The determinant method is the subject of the next section.
 
@@ -291,10 +291,10 @@ Table(
 #
 # **Predict first.** As $\delta$ falls from 0.1 to $10^{-5}$, what happens to the number of steps?
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 panels.double_pole_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** The direct approach needs about 50 steps at $\delta = 0.1$ and 300 at $10^{-3}$, and fails at $10^{-5}$. Shrinking repairs that (the plot shows its last stage). On some
 # of the other plants LM stalls in a local minimum whatever $\delta$ is. The determinant method hardly notices $\delta$.
 #

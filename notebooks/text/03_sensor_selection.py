@@ -48,7 +48,7 @@ aircraft = sofkit.examples.f16(rudder_failed=True)
 # %% slideshow={"slide_type": "-"}
 figures.aircraft_diagram()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # The diagram shows the healthy aircraft, sampled every 0.01 s; the washout filter removes the steady part of
 # the yaw rate. After the failure the rudder's block is $1/(s - 0.001)$. Figure, table and equation numbers
 # are the paper's; its images are missing from the text we worked from, so all figures are redrawn. Let us
@@ -223,7 +223,7 @@ figures.bara_responses()
 #
 # **Predict first.** You raise $\gamma$, the weight on the outputs, from 1 to 500. Does the slowest pole get faster?
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 panels.aircraft_panel()
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -290,7 +290,7 @@ ledger.show("lemma 2", "appendix")
 # **Predict first.** The second slider makes one mode's damping negative (0 for none). Which two modes can no gain rescue?
 # Look at where the actuators are.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 panels.beam_panel()
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -326,7 +326,7 @@ ledger.show("ratios")
 # We may add cAMP at cells 1 and 17, on the far side of the ring, and measure the density anywhere. The influence of cell 17 on
 # cell 1 is multiplied by a *coupling* of 0.95, and the sampling period is 0.01 s.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 figures.ring_structure()
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -344,7 +344,7 @@ ledger.show("ring")
 # %% slideshow={"slide_type": "-"}
 panels.ring_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** A puff of amoebae in cell 6 grows into a clump around cell 9 in open loop, and stays small in closed loop.
 # On the best sets of five sensors or fewer the iteration diverges; the sixth is cell 9 itself. As the coupling goes from 0.95 to 0.99, $1 - \rho$
 # shrinks from $10^{-5}$ to $5 \cdot 10^{-7}$. At 1 the amoebae only move around, so their total is conserved: that is a pole at 1 which no

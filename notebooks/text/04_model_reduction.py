@@ -56,7 +56,7 @@ chain = sofkit.examples.spring_mass_chain(100)
 # %% slideshow={"slide_type": "-"}
 panels.animation_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** Press play, and mind the two scales. In open loop the first mass pumps ever larger waves into the chain. In closed loop one pulse
 # escapes, and the chain's own weak damping must deal with it. The controller's job is to tame the source. The rest of the chapter finds its gain in three
 # steps: **reduce, design, check**.
@@ -104,7 +104,7 @@ Table(["", "zeroth moment"], [["full", (C @ r0).ravel()], ["reduced", moment.rav
 # %% slideshow={"slide_type": "-"}
 panels.moments_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** Only at low frequencies: moments are local information. The order-3 model knows that the chain is unstable, but puts the resonance at 1.21. To find the root to about
 # 0.01 takes order 70. Move $s_0$ to 4, and order 30 is within 0.001. **The expansion point decides what the model is good at.** A real $s_0$ about
 # the size of the troublesome frequency suits this chain: its basis vectors die away within a few masses, as the unstable mode does.
@@ -150,7 +150,7 @@ ledger.show("5.1/reduced")
 # So the unstable roots lie in a half disc. Walk once around its edge, anticlockwise. Each factor $s - \lambda$ of $\det P(s)$ turns by $2\pi$ if $\lambda$ is inside, and by 0 if it is outside.
 # **The phase of $\det P(s)$ counts the unstable roots.** This is the *argument principle*. The lower half of the path mirrors the upper, so we walk the upper half only and divide by $\pi$.
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 figures.contour()
 
 # %% [markdown] slideshow={"slide_type": "-"}
@@ -224,7 +224,7 @@ ledger.show("5.3")
 #
 # **Predict first.** Raising $R$ makes the control gentler. Is that the safe direction?
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 panels.design_panel()
 
 # %% [markdown] slideshow={"slide_type": "slide"}
@@ -239,7 +239,7 @@ panels.design_panel()
 # %% slideshow={"slide_type": "-"}
 panels.multiple_panel()
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** The chain is stable from just above 0.2 to 1.6 times the gain, unstable from there to 6.3, and then stable again. The stabilising gains are not a connected set.
 
 # %% [markdown] slideshow={"slide_type": "slide"}

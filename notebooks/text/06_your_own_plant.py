@@ -125,11 +125,11 @@ design
 #
 # **Predict first.** On the motor, `lq` leaves a slow pole. Which slider moves it to the left?
 
-# %% slideshow={"slide_type": "-"}
+# %% slideshow={"slide_type": "slide"}
 chooser = panels.Chooser()
 chooser
 
-# %% [markdown] slideshow={"slide_type": "-"}
+# %% [markdown] slideshow={"slide_type": "slide"}
 # **What to see.** Neither, to speak of. Raising $Q$ ten-thousandfold takes the margin from 0.220 to 0.222. The LQR would spend more effort as control gets cheaper; output feedback is held back by what it cannot see.
 # `stabilize` has five times the margin, at more than twice the cost.
 #

@@ -24,7 +24,7 @@ class Canvas:
     """A matplotlib figure outside pyplot, so nothing shows twice or needs closing.
 
     Artists marked `live` are drawn in every frame. All others are background, which is drawn
-    again only when an axis limit or scale changes, or after `invalidate`. Work inside
+    again only when an axis limit or scale changes. Work inside
     ``with canvas.styled():``.
     """
 
@@ -66,10 +66,6 @@ class Canvas:
             if limits is not None:
                 getattr(ax, f"set_{name}lim")(limits)
                 self._fitted.add((ax, name))
-
-    def invalidate(self) -> None:
-        """Call after changing an artist that is not live."""
-        self._background = None
 
     def pixels(self) -> Array:
         frame = [(ax.viewLim.bounds, ax.get_xscale(), ax.get_yscale()) for ax in self.figure.axes]

@@ -10,6 +10,8 @@ import numpy as np
 from ..text import format_value
 
 _NARROW_LABEL = {"description_width": "initial"}
+# Three controls share a row on a small screen, and fewer get longer tracks.
+_GROWING = {"flex": "1 1 250px", "width": "auto", "max_width": "400px"}
 
 
 class Control:
@@ -56,7 +58,7 @@ class Slider(Control):
         readout: str = ".3g",
     ) -> None:
         self.low, self.high = low, high
-        look = {"description": label, "style": _NARROW_LABEL, "layout": {"width": "262px"}}
+        look = {"description": label, "style": _NARROW_LABEL, "layout": _GROWING}
         if log:
             # The browser snaps to whole steps from the lower end, so the default must be one.
             step = step or 0.05
@@ -100,7 +102,7 @@ class Choice(Control):
             options=list(self.options.items()),
             description=label,
             style=_NARROW_LABEL,
-            layout={"width": "262px"},
+            layout=_GROWING,
         )
         if value is not None:
             widget.value = value

@@ -21,8 +21,10 @@ nav {{ {_FONT}; padding: 12px; display: flex; gap: 24px; justify-content: center
 nav a {{ color: #0072B2 }}
 </style>"""
 _SLIDE_STYLE = """<style>
-.reveal { --jp-content-font-size1: 19px; --jp-code-font-size: 15px; --jp-ui-font-size1: 15px }
+.reveal { --jp-content-font-size1: 18px; --jp-code-font-size: 15px; --jp-ui-font-size1: 15px }
 .reveal .slides > section { max-height: 100%; overflow-y: auto }
+.reveal .jp-RenderedMarkdown td { min-width: 9em }
+.reveal .jp-RenderedMarkdown table { width: 100%; table-layout: fixed }
 </style>"""
 
 
@@ -128,9 +130,9 @@ def _render(exporter: Any, notebook: Any, name: str) -> str:
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
-                # nbconvert reads the description that Jupyter stores, but only under this name.
-                alt = output.metadata.get("image/png", {}).get("alt") or output.data.get(
-                    "text/plain", ""
-                )
-                output.metadata.setdefault("image/png", {})["alt"] = alt
+                # nbconvert would drop the picture's description, so the tag is written here.
+                stored = output.metadata.get("image/png", {}).get("alt")
+                alt = escape(stored or output.data.get("text/plain", ""))
+                source = f"data:image/png;base64,{output.data['image/png']}"
+                output.data = {"text/html": f'<img src="{source}" alt="{alt}">'}
     return exporter.from_notebook_node(notebook, {"metadata": {"name": name}})[0]

@@ -113,7 +113,7 @@ def beam_panel() -> Panel:
 
     controls = [
         Slider("q", "q", 1, 1, 8, step=1),
-        Slider("mode", "unstable mode", 0, 0, 12, step=1),
+        Slider("mode", "unstable", 0, 0, 12, step=1),
         Slider("damping", "ζ", 0.005, 0.001, 0.05, log=True),
         Slider("R", "R", 1, 0.01, 100, log=True),
     ]
