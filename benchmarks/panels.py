@@ -13,12 +13,12 @@ from measure import report, timed
 
 from sofkit.workbook import catalogue
 from sofkit.workbook.canvas import Canvas
-from sofkit.workbook.controls import Slider
+from sofkit.workbook.controls import Player, Slider
 
 
 def drag(slider, moves=6):
     """Positions met when dragging from the default towards the farther end."""
-    widget, logarithmic = slider.widget, hasattr(slider.widget, "base")
+    widget, logarithmic = slider.inputs[0], hasattr(slider.inputs[0], "base")
     start = np.log10(slider.default) if logarithmic else slider.default
     step = widget.step if widget.max - start > start - widget.min else -widget.step
     positions = np.clip(start + step * np.arange(1, moves + 1), widget.min, widget.max)
@@ -34,17 +34,24 @@ def rebuild(panel, name, value):
         canvas.figure.savefig(BytesIO(), format="png", bbox_inches="tight")
 
 
+def quietly(function, *arguments, **options):
+    """Outside a notebook, `interactive` clears its output with terminal codes."""
+    with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+        return function(*arguments, **options)
+
+
 def measure(name, panel):
     ours, theirs = [], []
-    for slider in (control for control in panel.controls.values() if isinstance(control, Slider)):
-        peer = ipywidgets.interactive(
+    for slider in (c for c in panel.controls.values() if isinstance(c, Slider | Player)):
+        widget = slider.inputs[0]
+        peer = quietly(
+            ipywidgets.interactive,
             lambda value, name=slider.name: rebuild(panel, name, value),
-            value=type(slider.widget)(slider.default, min=slider.widget.min, max=slider.widget.max),
+            value=type(widget)(slider.default, min=widget.min, max=widget.max),
         )
         for value in dict.fromkeys(drag(slider)):
             ours.append(timed(setattr, slider, "value", value)[1])
-            with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
-                theirs.append(timed(setattr, peer.children[0], "value", value)[1])
+            theirs.append(quietly(timed, setattr, peer.children[0], "value", value)[1])
         slider.value = slider.default
     ours, theirs = 1e3 * np.array(ours), 1e3 * np.array(theirs)
     return name, np.median(ours), ours.max(), np.median(theirs), np.median(theirs) / np.median(ours)

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from sofkit import Plant, adp, examples
+from sofkit.methods.adp.stein import Stein
 
 FAILED = examples.f16(rudder_failed=True)
 
@@ -99,3 +100,12 @@ def test_fewest_sensors_for_a_plant_with_an_integrator():
 
 def test_a_faint_unstable_mode_is_not_truncated():
     assert adp(Plant(np.diag([1.2, 0.5]), np.eye(2), np.diag([1e-9, 1]), 1)).success
+
+
+@pytest.mark.parametrize("A", [examples.bara().A / 3, 0.5 * np.eye(5) + np.eye(5, k=1)])
+def test_the_stein_solver_with_and_without_eigenvectors(A):
+    stein, W = Stein(A, *np.linalg.eig(A), 1.5), np.diag(np.arange(1.0, 6))
+    Y = stein.solve((stein.basis.T @ W @ stein.basis)[None])[0]
+    np.testing.assert_allclose(
+        stein.inverse.T @ Y @ stein.inverse, control.dlyap(A.T / 1.5**0.5, W / 1.5)
+    )

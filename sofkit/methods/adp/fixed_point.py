@@ -1,6 +1,5 @@
 """Three ways to the fixed point S = T(S) of the projected Bellman recursion."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -8,8 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.linalg import norm
 
-from ...analysis import cost_matrix, matrix_power, riccati, symmetric
+from ...analysis import matrix_power, riccati, symmetric
 from ...checks import Array
+from .stein import Stein
 
 Outcome = Literal["converged", "diverged", "limit"]
 Run = tuple[Array, Outcome, list[float]]
@@ -101,7 +101,9 @@ def continuation(problem: Bellman, limit: int) -> Run:
             # A longer implicit step would turn the growth of an unstable mode into decay.
             delta = min(delta, 0.5 / (radius**2 - 1))
         try:
-            step = _implicit_step(problem, S, K, closed, _stein(closed, poles, vectors, delta))
+            step = _implicit_step(
+                problem, S, K, closed, Stein(closed, poles, vectors, 1 + 1 / delta)
+            )
             next_K = problem.gain(S + step)
             accepted = np.linalg.eigvalsh(S + step)[0] >= -1e-9 * norm(S)
             accepted = accepted and (delta <= 1 or norm(next_K - K) <= norm(K) / 2)
@@ -126,29 +128,22 @@ def continuation(problem: Bellman, limit: int) -> Run:
     return S, "limit", history
 
 
-def _implicit_step(
-    problem: Bellman, S: Array, K: Array, closed: Array, stein: Callable[[Array], Array]
-) -> Array:
+def _implicit_step(problem: Bellman, S: Array, K: Array, closed: Array, stein: Stein) -> Array:
     """Solve (1 + 1/δ)Δ − AclᵀΔAcl − CᵀΔKᵀG − GᵀΔK C = T(S) − S, where ΔK is linear in Δ.
 
-    With the few entries of ΔK as unknowns, each costs one Stein equation with the same matrix.
+    With the few entries of ΔK as unknowns, each costs one Stein equation with the same matrix. All
+    of that is done in the solver's basis, and only Δ is transformed back.
     """
+    V, inverse = stein.basis, stein.inverse
     R_bar, G = problem.mismatch(S, K)
-    units = np.einsum("ia,jb->ijab", G, problem.C).reshape(-1, *S.shape)
-    residual = problem.backup(S, K) - S
-    solutions = stein(np.concatenate([residual[None], units + units.transpose(0, 2, 1)]))
-    changes = -np.linalg.solve(R_bar, problem.B.T) @ solutions @ (closed @ problem.C_dagger)
-    changes = changes.reshape(len(solutions), -1)
+    units = np.einsum("ia,jb->ijab", G @ V, problem.C @ V).reshape(-1, *S.shape)
+    residual = V.T @ (problem.backup(S, K) - S) @ V
+    solutions = stein.solve(np.concatenate([residual[None], units + units.transpose(0, 2, 1)]))
+    left, right = (
+        -np.linalg.solve(R_bar, problem.B.T) @ inverse.T,
+        inverse @ (closed @ problem.C_dagger),
+    )
+    changes = (left @ solutions @ right).real.reshape(len(solutions), -1)
     change_in_K = np.linalg.solve(np.eye(K.size) - changes[1:].T, changes[0])
-    return symmetric(solutions[0] + np.tensordot(change_in_K, solutions[1:], axes=1))
-
-
-def _stein(closed: Array, poles: Array, V: Array, delta: float) -> Callable[[Array], Array]:
-    """A solver of (1 + 1/δ)X − AclᵀXAcl = W for a stack of right-hand sides."""
-    shift = 1 + 1 / delta
-    divisors = shift - np.outer(poles, poles)
-    if np.linalg.cond(V) < 1e5 and divisors.all():
-        inverse = np.linalg.inv(V)
-        return lambda W: (inverse.T @ (V.T @ W @ V / divisors) @ inverse).real
-    # A defective matrix has no basis of eigenvectors, so scipy's general solver takes over.
-    return lambda W: np.array([cost_matrix(closed / np.sqrt(shift), w / shift, True) for w in W])
+    step = solutions[0] + np.tensordot(change_in_K, solutions[1:], axes=1)
+    return symmetric((inverse.T @ step @ inverse).real)
