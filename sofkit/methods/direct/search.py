@@ -50,7 +50,7 @@ class Search:
     def minimise(self, objective: Objective, free: Array, evaluations: int, gain: float) -> Array:
         """Descend until two steps in a row improve the objective by less than `gain`."""
         values = [np.inf, np.inf]
-        for point, value in descend(objective, free, evaluations):
+        for point, value in descend(self._in_time(objective), free, evaluations):
             free, self.steps = point, self.steps + 1
             values.append(value)
             if values[-3] - value < gain or self.late:
@@ -79,13 +79,17 @@ class Search:
     def _lower_the_rate(self, free: Array) -> Array:
         """Minimise the growth rate itself. It has kinks, but no barrier slows it down."""
         rates = []
-        for point, rate in descend(self.loop.rate_and_slope, free, 1500):
+        for point, rate in descend(self._in_time(self.loop.rate_and_slope), free, 1500):
             free, self.steps = point, self.steps + 1
             rates.append(rate)
             stalled = len(rates) > 30 and rates[-30] - rate < 1e-3 * abs(rate - self.goal)
             if self._meets_goal(free, rate) or self.late or stalled:
                 break
         return free
+
+    def _in_time(self, objective: Objective) -> Objective:
+        """After the deadline every point is infinitely bad, which ends a line search at once."""
+        return lambda free: (np.inf, free) if self.late else objective(free)
 
     def _meets_goal(self, free: Array, rate: float | None = None) -> bool:
         rate = self.loop.rate(free) if rate is None else rate
