@@ -11,7 +11,7 @@ HEAD = """\
 
 `make docs` writes this page from the docstrings. The names below are the public interface, and keep
 working in every later release. Other modules, `sofkit.methods` and `sofkit.workbook` among them, are
-there to be read, and may change.
+there to be read. Of those, only what the notebooks use is kept, so that your copies still run.
 
 Everything is `u = +K y`, with the closed loop `A + B K C`. Indices start at 0. A scalar weight is that
 multiple of the identity, and a vector a diagonal. A matrix may be typed text, such as `"[1 2; 3 4]"`.
