@@ -8,6 +8,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+import sofkit
 from sofkit.resources import NOTEBOOKS
 
 NAMES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
@@ -48,7 +49,7 @@ def run_all(page, name):
     expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(len(cells))
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
     count = sum(
-        bool(re.search(r"panels\.\w+_panel\(|explore\(", c.source))
+        bool(re.search(r"panels\.\w+_panel\(|Chooser\(", c.source))
         for c in cells
         if c.cell_type == "code"
     )
@@ -98,7 +99,7 @@ def keep_screenshots(page, panels, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_notebook_runs_and_its_panels_respond(name, page, serve, workbook, tmp_path):
     write_settings(tmp_path / "config")
-    with serve("jupyterlab", workbook, *OPTIONS) as address:
+    with serve("sofkit", "lab", workbook, *OPTIONS) as address:
         page.goto(address(f"lab/tree/{name}"))
         panels = run_all(page, name)
         if os.environ.get("SCREENSHOTS"):
@@ -113,13 +114,14 @@ def test_the_notebook_runs_and_its_panels_respond(name, page, serve, workbook, t
             handle = panel.locator(".noUi-handle").first
             changes_picture(panel, lambda handle=handle: handle.press("ArrowRight"))
         toggled = next(panel for panel in panels if panel.locator(".sofkit-toggle").count())
-        changes_picture(toggled, toggled.locator(".sofkit-toggle").first.click)
+        for _ in ("off", "on"):
+            changes_picture(toggled, toggled.locator(".sofkit-toggle").first.click)
 
         panel, slider = panels[0], panels[0].locator(".widget-slider").first
         slider.scroll_into_view_if_needed()
         drag_fast_to_the_right_end(page, slider)
         wait_until_quiet(page)
-        after_drag = panel.get_by_role("status").inner_text()
+        after_drag = panel.get_by_role("status").text_content()
         for key in ("Home", "End"):
             changes_picture(panel, lambda key=key: slider.locator(".noUi-handle").press(key))
             wait_until_quiet(page)
@@ -135,3 +137,32 @@ def test_the_notebook_runs_and_its_panels_respond(name, page, serve, workbook, t
         assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
         for text in page.locator(".jp-MarkdownOutput").all_inner_texts():
             assert "$" not in text, "mathematics was left unrendered"
+
+
+def test_a_file_uploaded_in_the_browser_is_explored(page, serve, workbook, tmp_path):
+    write_settings(tmp_path / "config")
+    sofkit.save(tmp_path / "mine.mat", sofkit.examples.bara())
+    with serve("sofkit", "lab", workbook, *OPTIONS) as address:
+        page.goto(address(f"lab/tree/{NAMES[-1]}"))
+        run_all(page, NAMES[-1])
+        page.get_by_role("tab", name="Upload").click()
+        with page.expect_file_chooser() as dialogue:
+            page.get_by_role("button", name="Choose a file").click()
+        dialogue.value.set_files(tmp_path / "mine.mat")
+        expect(page.get_by_text("Showing Plant(n=5, m=2, p=2")).to_be_visible()
+        expect(page.locator(".sofkit-panel .sofkit-toggle")).to_have_count(4)
+
+
+def test_a_lecture_hides_the_code_and_keeps_the_panels_live(page, serve, workbook):
+    with serve("sofkit", "lecture", workbook, "--Voila.ip=127.0.0.1") as address:
+        without_token = address("voila/render/01_guaranteed_cost.ipynb").split("?")[0]
+        assert page.request.get(without_token, max_redirects=0).status in (302, 403)
+        page.goto(address("voila/render/01_guaranteed_cost.ipynb"))
+        expect(page.locator(".sofkit-panel img")).to_have_count(4)
+        panel = page.locator(".sofkit-panel").first
+        changes_picture(panel, lambda: panel.locator(".noUi-handle").first.press("ArrowRight"))
+        expect(page.locator("mjx-container").first).to_be_visible()
+        assert "import sofkit" not in page.locator("body").inner_text()
+        assert page.locator("details:not([open])").count() == 4
+        if os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=Path(os.environ["SCREENSHOTS"]) / "lecture.png")
