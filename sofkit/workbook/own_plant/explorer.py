@@ -44,9 +44,12 @@ def explore(plant: Any) -> "Panel":
     from ..panel import Panel
 
     plant = usable(plant)
+    methods = applicable(plant)
     everything = np.ones(plant.gain_shape[-2:], dtype=bool)
 
-    def solve(Q: float, R: float, method: str, mask: Array = everything) -> Exploration:
+    def solve(
+        Q: float, R: float, method: str = methods[0], mask: Array = everything
+    ) -> Exploration:
         Q, R = float(f"{Q:.3g}"), float(f"{R:.3g}")
         chosen = call(method, plant, Q, R, mask, SECONDS)
         design = chosen.run(plant)
@@ -55,10 +58,14 @@ def explore(plant: Any) -> "Panel":
     controls: list[Control] = [
         Slider("Q", "Q", 1, 1e-4, 1e4, log=True, step=0.1),
         Slider("R", "R", 1, 1e-4, 1e4, log=True, step=0.1),
-        Choice("method", "Method", applicable(plant)),
     ]
-    if np.less_equal(everything.shape, LARGEST_GRID).all():
-        controls.append(ToggleGrid("mask", "free gains", plant.input_names, gain_columns(plant)))
+    # A large structure has one method, which takes no gain structure.
+    if len(methods) > 1:
+        controls.append(Choice("method", "Method", methods))
+        if np.less_equal(everything.shape, LARGEST_GRID).all():
+            controls.append(
+                ToggleGrid("mask", "free gains", plant.input_names, gain_columns(plant))
+            )
     return Panel(
         repr(plant),
         controls,
