@@ -57,7 +57,10 @@ def _least_energy(A: Array, B: Array, discrete: bool) -> Array:
 
     It lives on the unstable modes, and there its inverse solves a Lyapunov equation.
     """
-    T, U, count = scipy.linalg.schur(A.T, sort="ouc" if discrete else "rhp")
+    # Older scipy's own "ouc" looks at the real part alone.
+    T, U, count = scipy.linalg.schur(
+        A.T, sort=lambda x, y: np.hypot(x, y) > 1 if discrete else x > 0
+    )
     Au, U = T[:count, :count].T, U[:, :count]
     energy = -cost_matrix(Au.T, U.T @ B @ B.T @ U, discrete)
     try:
