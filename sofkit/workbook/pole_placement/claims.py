@@ -108,6 +108,10 @@ def _beside_homotopy(rows: list[dict[str, Any]]) -> Finding:
     return Finding({"as a substitute, our default": ours}, higher)
 
 
+def _rate_and_time(row: dict[str, Any]) -> dict[str, float]:
+    return {"solved, %": row["success_percent"], "CPU s": row["cpu_seconds"]}
+
+
 def _times(table: dict[str, Any]) -> Finding:
     rows = [row for row in table["rows"] if row["method"] != "homotopy"]
     ours = [_tally(case_name(row["method"], row["nmp"])).seconds for row in rows]
@@ -131,8 +135,9 @@ for _number, _table in TABLES.items():
         _case = case_name(_row["method"], _row["nmp"])
         _add_row(_case, f"{NAMES[_row['method']]} {tuple(_row['nmp'])}", _source, _case, _row)
     ledger.add(
-        f"homotopy/{_number}", "unavailable", f"{_source}: homotopy solved, %", _source,
-        [row["success_percent"] for row in _quoted], partial(_beside_homotopy, _quoted),
+        f"homotopy/{_number}", "unavailable", f"{_source}: homotopy", _source,
+        {"solved, %": [row["success_percent"] for row in _quoted],
+         "CPU s": [row["cpu_seconds"] for row in _quoted]}, partial(_beside_homotopy, _quoted),
         note="Quoted only: we did not run PHCpack.",
     )  # fmt: skip
     ledger.add(
@@ -142,7 +147,11 @@ for _number, _table in TABLES.items():
     )  # fmt: skip
 for _row in published["table_3"]["rows"]:
     _case, _what = f"problem {_row['no']}", f"No. {_row['no']} {tuple(_row['nmp'])}"
-    _printed = {"solved, %": _row["success_percent"], "mean steps": _row["iterations"]}
+    _printed = _rate_and_time(_row) | {"mean steps": _row["iterations"]}
+    if _row["no"] == 8:
+        _printed["from smaller starts, %"] = published["table_3"]["problem_8_with_unit_variance"][
+            "success_percent"
+        ]
     if _row["no"] == 9:
         _add_row(_case, _what, "Table III", _case, _row)
         ledger.add(
@@ -157,7 +166,7 @@ for _row in published["table_3"]["rows"]:
         )  # fmt: skip
 for _name, _key in (("direct", "direct"), ("shrinking", "continuation")):
     ledger.add(
-        f"repeated/{_name}", "unavailable", f"Double poles, {_name} δ: solved, %", "Section V-C",
-        published["repeated_poles"][_key]["success_percent"], partial(_substitute, f"repeated, {_name}"),
+        f"repeated/{_name}", "unavailable", f"Double poles, {_name} δ", "Section V-C",
+        _rate_and_time(published["repeated_poles"][_key]), partial(_substitute, f"repeated, {_name}"),
         note="The (6, 2, 3) plant is not printed; the substitutes are built around a known gain.",
     )  # fmt: skip
