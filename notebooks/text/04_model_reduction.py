@@ -336,7 +336,7 @@ exercises.gain_margin(...)
 #
 # ### Exercise 4: a longer chain
 #
-# Find an expansion point for which a single design, `reduced_design(plant, shift=..., retry=False)`, stabilises `spring_mass_chain(3000)`.
+# Find an expansion point for which a single design, `reduced_design(plant, shift=..., retry=False)`, stabilises `spring_mass_chain(500)`.
 
 # %%
 exercises.long_chain(...)

@@ -54,7 +54,8 @@ def gain_margin(answer: Any) -> str:
 @exercise(mistake=0.0)
 def long_chain(answer: Any) -> str:
     shift = checks.number("your expansion point", answer, least=0)
-    design = reduced_design(examples.spring_mass_chain(3000), shift=shift, retry=False)
+    # With thousands of masses, rounding would decide the verdict at shift 0.
+    design = reduced_design(examples.spring_mass_chain(500), shift=shift, retry=False)
     if not design.success:
         raise Wrong("That design fails its check. Move further from 0.")
     return "The same gain works for any long chain, since the far end hardly affects this basis."
