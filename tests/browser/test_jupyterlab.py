@@ -113,6 +113,9 @@ def test_the_notebook_runs_and_its_panels_respond(name, page, serve, workbook, t
             )
             handle = panel.locator(".noUi-handle").first
             changes_picture(panel, lambda handle=handle: handle.press("ArrowRight"))
+            for player in panel.locator(".widget-play").all():
+                changes_picture(panel, player.get_by_role("button").first.click)
+                player.get_by_role("button").nth(1).click()
         toggled = next(panel for panel in panels if panel.locator(".sofkit-toggle").count())
         for _ in ("off", "on"):
             changes_picture(toggled, toggled.locator(".sofkit-toggle").first.click)
