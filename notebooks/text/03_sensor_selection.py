@@ -298,7 +298,7 @@ panels.beam_panel()
 # $1 - \rho = 0.00123$ in most designs: that number says nothing about the gain, so look at the resonance peaks. Feedback flattens the
 # low ones and may raise the highest. As $q$ grows the sensors huddle near the middle, because the score does not mind redundancy. With
 # mode 12 unstable, one sensor diverges and two succeed. The beam is symmetric, so a set and its mirror image score the
-# same, and rounding picks one. Figure 6 shows the paper's two unstable cases.
+# same; we take the one further left. Figure 6 shows the paper's two unstable cases.
 
 # %%
 figures.unstable_beams()

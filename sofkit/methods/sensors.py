@@ -11,6 +11,9 @@ from ..checks import Array
 from ..gramians import VARIANTS, controllability_gramian
 from ..plant import Plant, as_plant
 
+# Scores closer than this ratio tie, so that rounding does not choose on a symmetric plant.
+TIE = 1 + 1e-11
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -93,7 +96,7 @@ def best_subset(H: Array, q: int, time_limit: float = np.inf) -> tuple[list[int]
         chosen, free, value = stack.pop()
         missing = q - len(chosen)
         if missing == 0:
-            if value > record:
+            if value > record * TIE:
                 best, record = chosen, value
             continue
         if len(free) < missing:
@@ -103,9 +106,9 @@ def best_subset(H: Array, q: int, time_limit: float = np.inf) -> tuple[list[int]
         links = H[np.ix_(free, free)]
         np.fill_diagonal(links, 0)
         hopes = gains + np.sort(links, axis=1)[:, len(free) - missing + 1 :].sum(axis=1)
-        if value + np.sort(hopes)[-missing:].sum() <= record * (1 + 1e-12):
+        if value + np.sort(hopes)[-missing:].sum() <= record * TIE:
             continue
-        pick = int(hopes.argmax())
+        pick = _first_best(hopes)
         rest = np.delete(free, pick)
         stack.append((chosen, rest, value))
         stack.append(([*chosen, int(free[pick])], rest, value + gains[pick]))
@@ -115,7 +118,11 @@ def best_subset(H: Array, q: int, time_limit: float = np.inf) -> tuple[list[int]
 def _greedy(H: Array, q: int) -> list[int]:
     chosen, gains = [], np.diag(H).copy()
     for _ in range(q):
-        chosen.append(int(gains.argmax()))
+        chosen.append(_first_best(gains))
         gains += 2 * H[chosen[-1]]
         gains[chosen[-1]] = -np.inf
     return chosen
+
+
+def _first_best(values: Array) -> int:
+    return int(np.argmax(values * TIE >= values.max()))

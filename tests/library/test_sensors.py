@@ -6,7 +6,7 @@ import scipy.integrate
 
 from sofkit import Plant, examples, select_sensors
 from sofkit.gramians import balance, controllability_gramian
-from sofkit.methods.sensors import score_matrix
+from sofkit.methods.sensors import best_subset, score_matrix
 
 
 def random_plant(seed, dt, p=9):
@@ -80,3 +80,13 @@ def test_dead_and_dependent_sensors_are_named():
 def test_refusals_name_the_cause(plant, q, message):
     with pytest.raises(ValueError, match=message):
         select_sensors(plant, q)
+
+
+@pytest.mark.parametrize("q", [1, 2, 3, 5])
+def test_rounding_does_not_choose_between_mirror_images(q):
+    H, rng = score_matrix(examples.beam()), np.random.default_rng(q)
+    chosen = select_sensors(examples.beam(), q).indices
+    assert chosen < sorted(len(H) - 1 - i for i in chosen)
+    for _ in range(10):
+        noise = 1e-13 * rng.normal(size=H.shape)
+        assert best_subset(H * (1 + noise + noise.T), q)[0] == chosen

@@ -35,7 +35,7 @@ def _beam_design(row: dict[str, Any], **options: Any) -> AdpDesign:
 
 
 def _attains_the_optimum(row: dict[str, Any], **options: Any) -> Finding:
-    """Mirror images tie, and rounding picks between them, so scores are compared."""
+    """Mirror images tie, and the paper prints either one, so scores are compared."""
     plant, printed = beam(**options), sites(row)
     best = select_sensors(plant, len(printed), gramian="tables")
     ratio = score(score_matrix(plant, "tables"), printed) / best.score
@@ -73,6 +73,7 @@ def _add_beam() -> None:
         ledger.add(
             f"table 8/{q}", "reproduced", f"Table 8, q = {q}: sites", "Table 8",
             [i + 1 for i in sites(chosen)], partial(_attains_the_optimum, chosen),
+            note="Site k and its mirror image 21 − k tie, so scores are compared.",
         )  # fmt: skip
         tolerance = 2e-4 if q <= 4 else 6e-4
         add_design(f"table 9/{q}", f"Table 9, q = {q}", design, row["K"], None, tolerance)
