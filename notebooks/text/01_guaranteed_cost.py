@@ -480,7 +480,7 @@ exercises.sparse_structure(...)
 # %% [markdown]
 # ## 1.9 The ledger
 #
-# Every published number was recomputed above, and this cell fails if one of them stops agreeing.
+# Every published number not marked *unavailable* was recomputed above, and this cell fails if one of them stops agreeing.
 # *Reproduced* means that our run gives it; *erratum* that the text we worked from is wrong, which may be the
 # transcription's fault; *differs* that we cannot explain the gap; *unavailable* that the data is lost.
 

@@ -401,7 +401,7 @@ exercises.smallest_gain(...)
 # %% [markdown]
 # ## 2.9 The ledger
 #
-# This cell fails if a published number stops agreeing with our runs or with the stored study. [The opening chapter](00_start_here.ipynb) explains the statuses.
+# This cell fails if a published number stops agreeing with our runs or with the stored study. *Unavailable* numbers are only quoted. [The opening chapter](00_start_here.ipynb) explains the statuses.
 
 # %%
 ledger.summary()

@@ -307,8 +307,8 @@ figures.unstable_beams()
 ledger.show("beam", "table 8", "table 9", "table 10")
 
 # %% [markdown]
-# The gains are computed on the printed sites. Table 10's "mode 10" is the tenth *controllable* mode, which is mode 12; its
-# gain agrees to 0.3% of the largest entry, and we cannot explain the rest. Nor can we explain Table 9's ratios of closed to
+# Site $k$ mirrors site $21 - k$, so our site 9 ties with the paper's 12. The gains are computed on the printed sites. Table 10's "mode 10" is the tenth *controllable* mode, which is mode 12; its
+# gain agrees to 0.3% of the largest entry, and we cannot explain the rest. Nor can we explain Table 9's ratios $T/P$ of closed to
 # open loop at the first three resonances. With the very same gains, ours are 10 to 45 times smaller:
 
 # %%
@@ -452,7 +452,7 @@ exercises.best_pair(...)
 # %% [markdown]
 # ## 3.9 The ledger
 #
-# Every published number was recomputed above, and this cell fails if one of them stops agreeing. *Verified* means that a
+# Every published number not marked *unavailable* was recomputed above, and this cell fails if one of them stops agreeing. *Verified* means that a
 # printed gain has the printed effect; [the opening chapter](00_start_here.ipynb) explains the other statuses.
 
 # %%

@@ -355,7 +355,7 @@ exercises.long_chain(...)
 # %% [markdown]
 # ## 4.9 The ledger
 #
-# Every published number was recomputed above, and this cell fails if one of them stops agreeing. [The opening chapter](00_start_here.ipynb) explains the statuses.
+# Every published number not marked *unavailable* was recomputed above, and this cell fails if one of them stops agreeing. [The opening chapter](00_start_here.ipynb) explains the statuses.
 
 # %%
 ledger.summary()

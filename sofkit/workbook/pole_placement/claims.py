@@ -105,7 +105,7 @@ def _rank_of_the_model() -> Finding:
 def _beside_homotopy(rows: list[dict[str, Any]]) -> Finding:
     ours = [_tally(case_name("auto", row["nmp"])).percent for row in rows]
     higher = all(a >= (row["success_percent"] or 0) for a, row in zip(ours, rows, strict=True))
-    return Finding({"as a substitute, our default": ours}, higher)
+    return Finding({"as a substitute, our default solves, %": ours}, higher)
 
 
 def _rate_and_time(row: dict[str, Any]) -> dict[str, float]:
@@ -147,22 +147,23 @@ for _number, _table in TABLES.items():
     )  # fmt: skip
 for _row in published["table_3"]["rows"]:
     _case, _what = f"problem {_row['no']}", f"No. {_row['no']} {tuple(_row['nmp'])}"
-    _printed = _rate_and_time(_row) | {"mean steps": _row["iterations"]}
+    _printed = {"solved, %": _row["success_percent"], "mean steps": _row["iterations"]}
     if _row["no"] == 8:
-        _printed["from smaller starts, %"] = published["table_3"]["problem_8_with_unit_variance"][
-            "success_percent"
-        ]
+        _smaller_starts = published["table_3"]["problem_8_with_unit_variance"]
+        _printed["from smaller starts, %"] = _smaller_starts["success_percent"]
     if _row["no"] == 9:
         _add_row(_case, _what, "Table III", _case, _row)
         ledger.add(
             "nine", "reproduced", f"{_what}: 20 starts rerun now", "Table III", _printed,
             _rerun_problem_9,
-            note="Plant and poles are second-hand. The largest radius was chosen to match the steps.",
+            note="Plant and poles are second-hand. The largest radius was chosen to match the steps. "
+            f"The paper's {_row['cpu_seconds']} CPU s is not compared.",
         )  # fmt: skip
     else:
         ledger.add(
-            f"table III/{_row['no']}", "unavailable", _what, "Table III", _printed,
-            partial(_substitute, _case), note="Not printed; a random substitute of the same size.",
+            f"table III/{_row['no']}", "unavailable", _what, "Table III",
+            _printed | _rate_and_time(_row), partial(_substitute, _case),
+            note="Not printed; a random substitute of the same size.",
         )  # fmt: skip
 for _name, _key in (("direct", "direct"), ("shrinking", "continuation")):
     ledger.add(
